@@ -1,0 +1,26 @@
+/** The host cannot do this (no systemd, no Docker, another OS). The result is `skipped`. */
+export class Unsupported extends Error {}
+
+/** The host does not have the thing asked for. A request to a single named host answers 404. */
+export class NotFound extends Error {}
+
+/** A failure that still has result fields to report, such as a command's output. */
+export class FailedWithResult extends Error {
+  readonly result: Record<string, unknown>;
+
+  constructor(message: string, result: Record<string, unknown>) {
+    super(message);
+    this.result = result;
+  }
+}
+
+/** The `code` of a system error, such as `ENOENT`. */
+export function errorCode(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+}
+
+/** For `.catch()`: a file that is not there gives `undefined`, and every other error stands. */
+export function ifMissing(error: unknown): undefined {
+  if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return undefined;
+  throw error;
+}
