@@ -15,6 +15,11 @@ if [ ! -e configured ]; then
 fi
 # systemd-nspawn keeps locks under /run by machine name, and those names repeat from network to network.
 mount -t tmpfs tmpfs /run
+# It derives MAC addresses from the machine's id, which a machine made from a container image may lack.
+if [ ! -s /etc/machine-id ]; then
+  install -D root/etc/machine-id /run/etc/machine-id
+  mount -t overlay overlay -o lowerdir=/run/etc:/etc /etc
+fi
 
 # The image's own systemd-nspawn, on the image's own libraries, saves installing one on the machine.
 libraries=$(echo "$image"/usr/lib/*-linux-gnu)
