@@ -1,6 +1,6 @@
 // Turns values into text as Go's fmt package does.
 import { formatFloat } from './format-float.ts';
-import { checkLength, Fault, joinBounded, MAX_DEPTH, MAX_WIDTH } from './limits.ts';
+import { checkLength, escapable, Fault, joinBounded, MAX_DEPTH, MAX_WIDTH } from './limits.ts';
 import { hex, isCharacter, quote } from './literals.ts';
 import { isMap, isNumber, kindOf, required, sortedEntries, toBytes, toValue, type Value } from './values.ts';
 
@@ -61,6 +61,7 @@ function integer(value: bigint, directive: Directive): string | undefined {
 
 function float(value: number, directive: Directive): string | undefined {
   const { verb, precision } = directive;
+  if ('bxX'.includes(verb)) throw new Fault(`printf does not support %${verb} for a number with a fraction`);
   if (!'veEfFgG'.includes(verb)) return undefined;
   const sign = signOf(value < 0 || Object.is(value, -0), directive);
   const digits = formatFloat(Math.abs(value), verb.toLowerCase(), precision).padStart(zeroFill(sign, directive), '0');
@@ -70,14 +71,13 @@ function float(value: number, directive: Directive): string | undefined {
 function string(value: string, directive: Directive): string | undefined {
   const { verb, flags, precision } = directive;
   if (verb === 'x' || verb === 'X') {
-    checkLength(2 * value.length);
     const [prefix, gap] = [flags.includes('#') ? '0x' : '', flags.includes(' ') ? ' ' : ''];
-    const bytes = [...toBytes(value).subarray(0, precision)];
+    const bytes = [...toBytes(escapable(value)).subarray(0, precision)];
     const text = joinBounded(bytes, gap, (byte, at) => (gap || !at ? prefix : '') + hex(byte, 2));
     return pad(verb === 'X' ? text.toUpperCase() : text, directive);
   }
   const text = precision === undefined ? value : firstCharacters(value, precision).join('');
-  if (verb === 'q') return pad(quote(text, '"', flags.includes('+')), directive);
+  if (verb === 'q') return pad(quote(escapable(text), '"', flags.includes('+')), directive);
   return verb === 's' || verb === 'v' ? pad(text, directive) : undefined;
 }
 
@@ -135,7 +135,7 @@ export function printf([pattern = null, ...args]: Value[], checkTime: () => void
     const [width = 0, precision = -1] = [size(widthText), size(precisionText)];
     if (!verb) return '%!(NOVERB)';
     if (verb === '%') return '%';
-    if ('[U'.includes(verb) || (flags.includes('#') && !PREFIXES[verb])) {
+    if (/[[*.\dU]/.test(verb) || (flags.includes('#') && !PREFIXES[verb])) {
       throw new Fault(`printf does not support %${flags}${verb}`);
     }
     if (position) {

@@ -1,6 +1,6 @@
 // Every function that a template can call.
 import { plain, print, printf, show } from './format.ts';
-import { Fault, joinBounded } from './limits.ts';
+import { escapable, Fault, joinBounded } from './limits.ts';
 import { hex } from './literals.ts';
 import {
   compareText,
@@ -87,7 +87,7 @@ function shortCircuit(stopsAt: (value: Value) => boolean): Builtin {
 
 function escaper(special: RegExp, replace: (character: string) => string): Builtin {
   const text = (args: Value[]): string => print(args.map((arg) => arg ?? show(arg)));
-  return { takes: [0, Infinity], call: (args) => text(args).replace(special, replace) };
+  return { takes: [0, Infinity], call: (args) => escapable(text(args)).replace(special, replace) };
 }
 
 function escapeHtml(character: string): string {

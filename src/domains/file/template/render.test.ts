@@ -41,6 +41,7 @@ test.each([
   ['{{range $i, $v := 3}}{{end}}', 'line 1: range over an integer takes one variable'],
   ['{{slice .u 0 2}}', 'line 1: a string would hold part of a character'],
   ['{{printf "%#v" 1}}', 'line 1: printf does not support %#v'],
+  ['{{printf "%x" 1.5}}', 'line 1: printf does not support %x for a number with a fraction'],
   ...['define', 'template', 'block', 'call'].map((word) => [`{{${word} "a"}}`, `line 1: "${word}" is not supported`]),
 ])('explains %j', (source, message) => expect(() => render(source)).toThrow(`template app.conf, ${message}`));
 
@@ -56,6 +57,7 @@ test.each([
   ['output', `{{range 99999}}${'x'.repeat(1000)}{{end}}`, 'the output is longer than'],
   ['a value that doubles', doubled(99), 'a value is longer than'],
   ['many large values', doubled(22) + '{{$t := print $s 1}}'.repeat(99), 'built more than'],
+  ...['js', 'printf "%q"', 'printf "%x"'].map((call) => [call, `${doubled(20)}{{${call} $s}}`, 'cannot escape more']),
   ['a width', '{{printf "%999999999d" 1}}', 'is over 10000'],
   ['a precision', '{{printf "%.*f" 999999999 1.5}}', 'is over 10000'],
   ['many widths', `{{printf "${'%9999[1]d'.repeat(999)}" 1}}`, 'a value is longer than'],
