@@ -1,0 +1,163 @@
+// The connection to the broker. Each connection is a session that sets up all it needs, and any fault ends
+// the session and starts another. So nothing has to survive a reconnect, and nothing can die unnoticed in one.
+import { setMaxListeners } from 'node:events';
+import { type JetStreamClient, type JetStreamManager, jetstream, jetstreamManager } from '@nats-io/jetstream';
+import { connect, type NatsConnection, type NodeConnectionOptions } from '@nats-io/transport-node';
+import { aborted, backoff, type Deferred, deferred, pause, within } from '../async/timing.ts';
+import type { Logger } from '../telemetry/log.ts';
+import { messageOf } from '../text/phrases.ts';
+
+const REQUEST_TIMEOUT_MS = 10_000;
+
+export class BrokerAway extends Error {}
+
+/** Trying again cannot help, so the component stops. */
+export class Fatal extends Error {}
+
+export interface Session {
+  nc: NatsConnection;
+  js: JetStreamClient;
+  jsm: JetStreamManager;
+  /** Fires when the session is over. */
+  signal: AbortSignal;
+  end(reason: unknown): void;
+}
+
+export function dial(options: NodeConnectionOptions): Promise<NatsConnection> {
+  return connect({
+    timeout: 5000,
+    pingInterval: 10_000,
+    maxPingOut: 2,
+    noAsyncTraces: true,
+    ...options,
+    reconnect: false,
+  });
+}
+
+export function serversOf({ servers }: NodeConnectionOptions): string {
+  return [servers].flat().join(', ');
+}
+
+function explain(error: unknown): string {
+  const said = error ? messageOf(error) : 'the connection closed';
+  return /authorization|authentication/i.test(said) ? `the broker refused these credentials (${said})` : said;
+}
+
+/** `Ready` is whatever the owner's set-up makes of a session. */
+export class Link<Ready> {
+  /** Why there is no session, for errors and health checks. */
+  problem = 'not connected yet';
+  readonly #options: () => NodeConnectionOptions;
+  readonly #log: Logger;
+  readonly #stopping = new AbortController();
+  #ready: Ready | undefined;
+  #next: Deferred<Ready> = deferred();
+  #running: Promise<void> | undefined;
+  #changedAt = performance.now();
+
+  constructor(options: () => NodeConnectionOptions, log: Logger) {
+    this.#options = options;
+    this.#log = log;
+    setMaxListeners(0, this.#stopping.signal);
+  }
+
+  get current(): Ready | undefined {
+    return this.#ready;
+  }
+
+  /** Milliseconds since the link last came up or went down. */
+  get age(): number {
+    return performance.now() - this.#changedAt;
+  }
+
+  require(): Ready {
+    if (this.#ready) return this.#ready;
+    throw new BrokerAway(`the broker is not available: ${this.problem}`);
+  }
+
+  /** The current session, or else the next. Rejects once the link has stopped. */
+  whenReady(): Promise<Ready> {
+    return this.#next.promise;
+  }
+
+  /** Keeps trying, through any outage, until the task succeeds, the link stops or `giveUp` says so. */
+  async persist<T>(task: (ready: Ready) => Promise<T>, giveUp?: (error: unknown) => boolean): Promise<T> {
+    for (let failures = 0; ; failures++) {
+      const ready = await this.whenReady();
+      try {
+        return await task(ready);
+      } catch (error) {
+        if (giveUp?.(error) || this.#stopping.signal.aborted) throw error;
+        this.#log[failures === 3 ? 'warn' : 'debug']({ error }, 'the broker did not take a request; trying again');
+        await pause(backoff(failures), this.#stopping.signal);
+      }
+    }
+  }
+
+  /** Connects, again and again. Resolves when stopped, and rejects on a `Fatal` error. */
+  run(setUp: (session: Session) => Promise<Ready>): Promise<void> {
+    this.#running = this.#loop(setUp).finally(() =>
+      this.#next.reject(new BrokerAway('the connection was closed for good')),
+    );
+    return this.#running;
+  }
+
+  async stop(): Promise<void> {
+    this.#stopping.abort();
+    await this.#running?.catch(() => {});
+  }
+
+  async #loop(setUp: (session: Session) => Promise<Ready>): Promise<void> {
+    const { signal } = this.#stopping;
+    for (let failures = 0; !signal.aborted; failures++) {
+      const options = this.#options();
+      const reason = await this.#serve(options, setUp).catch((error: unknown) => error);
+      if (this.#ready) {
+        if (this.age > 1000) failures = 0;
+        this.#ready = undefined;
+        this.#next = deferred();
+        this.#changedAt = performance.now();
+      }
+      if (reason instanceof Fatal) throw reason;
+      if (signal.aborted) return;
+      const problem = `${serversOf(options)}: ${explain(reason)}`;
+      if (problem !== this.problem) this.#log.warn({ error: problem }, 'waiting for the broker');
+      this.problem = problem;
+      await pause(backoff(failures), signal);
+    }
+  }
+
+  /** Lasts as long as one session, and gives the reason for its end. */
+  async #serve(options: NodeConnectionOptions, setUp: (session: Session) => Promise<Ready>): Promise<unknown> {
+    const nc = await dial(options);
+    const over = new AbortController();
+    const end = (reason: unknown): void => over.abort(reason ?? new Error('the connection closed'));
+    const stop = (): void => end(new Error('stopping'));
+    setMaxListeners(0, over.signal);
+    this.#stopping.signal.addEventListener('abort', stop);
+    void nc.closed().then(end);
+    try {
+      this.#stopping.signal.throwIfAborted();
+      const api = { timeout: REQUEST_TIMEOUT_MS, checkAPI: false };
+      const session = { nc, js: jetstream(nc, api), jsm: await jetstreamManager(nc, api), signal: over.signal, end };
+      const ready = await Promise.race([setUp(session), aborted(over.signal)]);
+      if (!ready || over.signal.aborted) return over.signal.reason;
+      this.#ready = ready;
+      this.#changedAt = performance.now();
+      this.problem = '';
+      this.#next.resolve(ready);
+      this.#log.debug({ server: nc.getServer() }, 'connected to the broker');
+      await aborted(over.signal);
+      return over.signal.reason;
+    } finally {
+      this.#stopping.signal.removeEventListener('abort', stop);
+      end(undefined);
+      if (this.#stopping.signal.aborted)
+        await within(
+          500,
+          nc.flush().catch(() => {}),
+        );
+      await within(500, nc.close());
+    }
+  }
+}
