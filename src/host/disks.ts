@@ -2,14 +2,10 @@
 // process, never twice at once, and left out when they do not answer.
 import { statfs } from 'node:fs/promises';
 import type { Disk } from '../catalog/host-shapes.ts';
-import { readText } from './platform.ts';
+import { type MountEntry, parseMountinfo, readMountinfo } from './mounts.ts';
 import { tool } from './run.ts';
 
-export interface Mount {
-  path: string;
-  type: string;
-  readOnly: boolean;
-}
+export type Mount = Omit<MountEntry, 'device'>;
 
 export interface Blocks {
   bsize: number;
@@ -25,15 +21,8 @@ const LOCAL = /^(ext[234]|xfs|btrfs|zfs|bcachefs|f2fs|vfat|exfat|ntfs3?|jfs|reis
 
 /** The mounts that hold data, each file system once, from /proc/self/mountinfo. */
 export function parseMounts(text: string): Mount[] {
-  const byPath = new Map<string, Mount & { device: string }>();
-  for (const row of text.split('\n')) {
-    const [, device, escaped, options, type] = /^\d+ \d+ (\S+) \S+ (\S+) (\S+) (?:\S+ )*?- (\S+)/.exec(row) ?? [];
-    if (!device || !escaped || !options || !type) continue;
-    const path = escaped.replace(/\\([0-7]{3})/g, (_, octal: string) => String.fromCharCode(Number.parseInt(octal, 8)));
-    byPath.set(path, { device, path, type, readOnly: options.split(',').includes('ro') });
-  }
   const byDevice = new Map<string, Mount>();
-  for (const { device, ...mount } of [...byPath.values()].sort((a, b) => a.path.length - b.path.length)) {
+  for (const { device, ...mount } of parseMountinfo(text).sort((a, b) => a.path.length - b.path.length)) {
     const holdsData = mount.path === '/' || LOCAL.test(mount.type) || REMOTE.test(mount.type);
     if (holdsData && !byDevice.has(device)) byDevice.set(device, mount);
   }
@@ -96,6 +85,6 @@ export function diskReader(ask: (mount: Mount) => Promise<Blocks>): (mounts: Mou
 const readUsage = diskReader(probe);
 
 export async function readDisks(): Promise<DiskReport> {
-  const mountinfo = await readText('/proc/self/mountinfo');
+  const mountinfo = await readMountinfo();
   return readUsage(mountinfo ? parseMounts(mountinfo) : [{ path: '/', type: '', readOnly: false }]);
 }
