@@ -3,6 +3,8 @@ import { endpoint } from '../definition.ts';
 import { anyObject, line, timestamp } from '../fields.ts';
 import { jobOptions, target } from '../job-shapes.ts';
 
+export const MAX_BLOCKS = 500;
+
 const name = z
   .string()
   .max(63)
@@ -35,7 +37,7 @@ export const stackShape = {
   description: z.string().max(1000).optional().describe('What the stack is for'),
   target: target.optional().describe('Hosts, for blocks that name none. Needed once there are several hosts'),
   on_error: onError.optional().describe('Whether a failure ends the run. Default: stop'),
-  blocks: z.array(z.strictObject(blockShape)).min(1).max(500).describe('The steps, in order'),
+  blocks: z.array(z.strictObject(blockShape)).min(1).max(MAX_BLOCKS).describe('The steps, in order'),
 };
 
 export type Block = z.output<z.ZodObject<typeof blockShape>>;
