@@ -1,0 +1,60 @@
+// Finds the chosen command, builds only that one for commander, and runs it.
+import { Command, Option } from 'commander';
+import { addNegations, normalize } from './arguments.ts';
+import { HAND_WRITTEN } from './command-list.ts';
+import { EXIT } from './failure.ts';
+import { write } from './output.ts';
+import { type Branch, choose, summaryOf, treeOf, unknownWord, visibleChildren } from './tree.ts';
+
+const VALUED_ANYWHERE = new Set(['-f', '--osapi-file', '--url', '-T', '--target', '-p', '--port']);
+export const GLOBAL_HEADING = 'Global options:';
+
+export function commandTree(): Branch {
+  return treeOf(HAND_WRITTEN);
+}
+
+function globalOptions({ words }: Branch): Option[] {
+  return [
+    ...(words[0] === 'client' ? [new Option('--url <url>', "The controller's address. Default: the local one")] : []),
+    new Option('-f, --osapi-file <file>', 'Configuration file. Default: /etc/osapi/osapi.yaml'),
+    new Option('-j, --json', 'Print JSON'),
+    new Option('-d, --debug', 'Log in detail'),
+  ];
+}
+
+/** A group comes with its commands' names, for its help. */
+export async function commandOf(branch: Branch): Promise<Command> {
+  const command = new Command(['osapi', ...branch.words].join(' '))
+    .description(branch.command || branch.words.length < 3 ? summaryOf(branch) : '')
+    .helpCommand(false)
+    .allowExcessArguments(false)
+    .exitOverride()
+    .configureOutput({ writeOut: (text) => write(process.stdout, text) });
+  if (branch.command) (await branch.command.load())(command);
+  else for (const [word, child] of visibleChildren(branch)) command.command(word).description(summaryOf(child));
+  for (const option of globalOptions(branch)) command.addOption(option.helpGroup(GLOBAL_HEADING));
+  command.addHelpOption(new Option('-h, --help', 'Show this help').helpGroup(GLOBAL_HEADING));
+  addNegations(command);
+  return command;
+}
+
+async function showGroup(branch: Branch, rest: string[], asked: boolean): Promise<void> {
+  const stray = rest.find((arg, index) => !arg.startsWith('-') && !VALUED_ANYWHERE.has(rest[index - 1] ?? ''));
+  if (stray && !asked) throw unknownWord(branch, stray);
+  (await commandOf(branch)).outputHelp({ error: !asked });
+  if (!asked) process.exitCode = EXIT.usage;
+}
+
+export async function run(args: readonly string[]): Promise<void> {
+  const { branch, rest } = choose(
+    commandTree(),
+    args[0] === '--version' ? ['version', ...args.slice(1)] : args,
+    VALUED_ANYWHERE,
+  );
+  const wantsHelp = rest.includes('--help') || rest.includes('-h') || args.length === 0;
+  const fallback = wantsHelp ? undefined : [...branch.children.values()].find(({ command }) => command?.isDefault);
+  const chosen = branch.command ? branch : fallback;
+  if (!chosen) return showGroup(branch, rest, wantsHelp);
+  const command = await commandOf(chosen);
+  await command.parseAsync(normalize(command, rest), { from: 'user' });
+}
