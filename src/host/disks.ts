@@ -24,7 +24,10 @@ export function parseMounts(text: string): Mount[] {
   const byDevice = new Map<string, Mount>();
   for (const { device, ...mount } of parseMountinfo(text).sort((a, b) => a.path.length - b.path.length)) {
     const holdsData = mount.path === '/' || LOCAL.test(mount.type) || REMOTE.test(mount.type);
-    if (holdsData && !byDevice.has(device)) byDevice.set(device, mount);
+    if (!holdsData) continue;
+    const first = byDevice.get(device) ?? mount;
+    // A file system that can be written through any of its mounts can fill up.
+    byDevice.set(device, { ...first, readOnly: first.readOnly && mount.readOnly });
   }
   return [...byDevice.values()];
 }

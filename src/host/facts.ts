@@ -51,7 +51,7 @@ export const GATHERERS: Gatherers = {
   os_info: readOsInfo,
   os_family: async () => {
     const { ID, ID_LIKE } = await osRelease();
-    return ID_LIKE?.split(' ').at(-1) ?? ID ?? process.platform;
+    return ID_LIKE?.split(' ').at(-1) || ID || process.platform;
   },
   service_mgr: async () => ((await hasSystemd()) ? 'systemd' : 'unknown'),
   package_mgr: async () => {

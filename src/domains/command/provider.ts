@@ -1,6 +1,7 @@
-import { stat } from 'node:fs/promises';
+import { access, constants } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import type { ResultOf } from '../../catalog/definition.ts';
-import { errorCode, FailedWithResult, ifMissing } from '../../host/errors.ts';
+import { errorCode, FailedWithResult } from '../../host/errors.ts';
 import type { JobContext, Plan, Provider } from '../../host/provider.ts';
 import { runProgram } from '../../host/run.ts';
 import { messageOf, quote } from '../../text/phrases.ts';
@@ -21,10 +22,23 @@ const CANNOT_START: Record<string, string> = {
   E2BIG: 'was given more text than the kernel allows (128 KiB for one argument)',
 };
 
-async function execute({ command, args, cwd = '/', timeout }: Invocation, context: JobContext): Promise<Result> {
-  // The kernel reports a missing folder and a missing program alike.
-  if (!(await stat(cwd).catch(ifMissing))?.isDirectory())
-    throw new Error(`the working folder ${quote(cwd)} does not exist`);
+const CANNOT_ENTER: Record<string, string> = {
+  ENOENT: 'does not exist',
+  ENOTDIR: 'is not a folder',
+  EACCES: 'may not be entered: permission denied',
+};
+
+/** When a program starts, the kernel reports a fault of its folder as if it were the program's. */
+async function workingFolder(cwd = '/'): Promise<string> {
+  const folder = resolve('/', cwd);
+  await access(`${folder}/.`, constants.X_OK).catch((cause: unknown) => {
+    const reason = CANNOT_ENTER[errorCode(cause) ?? ''] ?? `cannot be entered: ${messageOf(cause)}`;
+    throw new Error(`the working folder ${quote(folder)} ${reason}`, { cause });
+  });
+  return folder;
+}
+
+async function execute({ command, args, cwd, timeout }: Invocation, context: JobContext): Promise<Result> {
   const started = performance.now();
   const { signal, output: onOutput } = context;
   const finished = await runProgram(command, args, { cwd, timeoutMs: timeout * 1000, signal, onOutput }).catch(
@@ -47,7 +61,8 @@ async function execute({ command, args, cwd = '/', timeout }: Invocation, contex
   return result;
 }
 
-function plan(invocation: Invocation, context: JobContext): Plan<Result> {
+async function plan(given: Invocation, context: JobContext): Promise<Plan<Result>> {
+  const invocation = { ...given, cwd: await workingFolder(given.cwd) };
   const words = [invocation.command, ...invocation.args].map((word) =>
     /^[\w./=:-]+$/.test(word) ? word : quote(word),
   );
@@ -56,7 +71,7 @@ function plan(invocation: Invocation, context: JobContext): Plan<Result> {
 
 export const commandProvider: Provider<typeof commandOperations> = {
   command: {
-    exec: async (input, context) => plan(input, context),
-    shell: async (input, context) => plan({ ...input, command: '/bin/sh', args: ['-c', '--', input.command] }, context),
+    exec: plan,
+    shell: (input, context) => plan({ ...input, command: '/bin/sh', args: ['-c', '--', input.command] }, context),
   },
 };
