@@ -15,10 +15,10 @@ const dist = join(root, 'dist');
 const builtinsPlugin: Plugin = {
   name: 'builtins',
   setup(bundler) {
-    bundler.onResolve({ filter: new RegExp(`^(node:.+|${builtinModules.join('|')})$`) }, ({ path }) => ({
-      path: path.replace(/^node:/, ''),
-      namespace: 'builtin',
-    }));
+    // Through import(), a CommonJS module would have only a default export.
+    bundler.onResolve({ filter: new RegExp(`^(node:.+|${builtinModules.join('|')})$`) }, ({ path, kind }) =>
+      kind === 'dynamic-import' ? undefined : { path: path.replace(/^node:/, ''), namespace: 'builtin' },
+    );
     bundler.onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => ({
       contents: `module.exports = process.getBuiltinModule('node:${path}');`,
     }));

@@ -47,3 +47,11 @@ export function normalize(command: Command, args: readonly string[]): string[] {
 export function gather(value: string, earlier: string[] | undefined): string[] {
   return [...(earlier ?? []), value];
 }
+
+/** The flags of a typical call, by command, for the help and the reference. */
+export const examples: WeakMap<Command, string> = new WeakMap();
+
+export function addExample(command: Command, flags: string): void {
+  examples.set(command, flags);
+  command.addHelpText('after', `\nExample:\n  ${command.name()} ${flags}`);
+}

@@ -29,6 +29,7 @@ export const HAND_WRITTEN: readonly Listed[] = [
   listed('job worker start', 'The same as agent start', async () => (await import('./commands/components.ts')).agent, true),
   listed('token generate', 'Make a token with the signing key', async () => (await import('./commands/token.ts')).generate),
   listed('token validate', "Check a token's signature, and show its claims", async () => (await import('./commands/token.ts')).validate),
+  listed('completion', 'Print a completion script for bash, zsh or fish', async () => (await import('./commands/completion.ts')).completion),
   listed('version', "Show this program's version", async () => (await import('./commands/version.ts')).version),
 ];
 

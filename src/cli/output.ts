@@ -38,3 +38,9 @@ export function printJson(value: unknown): void {
 export function note(text: string): void {
   write(process.stderr, `${text}\n`);
 }
+
+/** Takes the texts no faster than the stream's reader does. */
+export async function writeAll(stream: NodeJS.WriteStream, texts: AsyncIterable<string>): Promise<void> {
+  for await (const text of texts)
+    if (!write(stream, text)) await new Promise((resolve) => stream.once('drain', resolve));
+}

@@ -1,16 +1,17 @@
 // Finds the chosen command, builds only that one for commander, and runs it.
 import { Command, Option } from 'commander';
 import { addNegations, normalize } from './arguments.ts';
+import { catalogCommands } from './catalog-commands.ts';
 import { HAND_WRITTEN } from './command-list.ts';
 import { EXIT } from './failure.ts';
 import { write } from './output.ts';
 import { type Branch, choose, summaryOf, treeOf, unknownWord, visibleChildren } from './tree.ts';
 
 const VALUED_ANYWHERE = new Set(['-f', '--osapi-file', '--url', '-T', '--target', '-p', '--port']);
-export const GLOBAL_HEADING = 'Global options:';
+const GLOBAL_HEADING = 'Global options:';
 
 export function commandTree(): Branch {
-  return treeOf(HAND_WRITTEN);
+  return treeOf([...catalogCommands(), ...HAND_WRITTEN]);
 }
 
 function globalOptions({ words }: Branch): Option[] {
@@ -31,9 +32,10 @@ export async function commandOf(branch: Branch): Promise<Command> {
     .exitOverride()
     .configureOutput({ writeOut: (text) => write(process.stdout, text) });
   if (branch.command) (await branch.command.load())(command);
-  else for (const [word, child] of visibleChildren(branch)) command.command(word).description(summaryOf(child));
-  for (const option of globalOptions(branch)) command.addOption(option.helpGroup(GLOBAL_HEADING));
-  command.addHelpOption(new Option('-h, --help', 'Show this help').helpGroup(GLOBAL_HEADING));
+  for (const [word, child] of visibleChildren(branch)) command.command(word).description(summaryOf(child));
+  command.optionsGroup(GLOBAL_HEADING);
+  for (const option of globalOptions(branch)) command.addOption(option);
+  command.helpOption('-h, --help', 'Show this help');
   addNegations(command);
   return command;
 }
@@ -57,4 +59,14 @@ export async function run(args: readonly string[]): Promise<void> {
   if (!chosen) return showGroup(branch, rest, wantsHelp);
   const command = await commandOf(chosen);
   await command.parseAsync(normalize(command, rest), { from: 'user' });
+}
+
+/** Every group and command that the help shows, each group before what is in it. */
+export async function allCommands(branch = commandTree()): Promise<{ branch: Branch; command: Command }[]> {
+  const below = await Promise.all(visibleChildren(branch).map(([, child]) => allCommands(child)));
+  return [{ branch, command: await commandOf(branch) }, ...below.flat()];
+}
+
+export function visibleOptions(command: Command): Option[] {
+  return command.createHelp().visibleOptions(command);
 }

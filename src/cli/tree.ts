@@ -34,9 +34,7 @@ export function summaryOf(branch: Branch): string {
   if (known) return known;
   const children = visibleChildren(branch);
   const [only] = children;
-  return only && children.length === 1
-    ? `${only[0]}: ${summaryOf(only[1])}`
-    : children.map(([word]) => word).join(', ');
+  return only && children.length === 1 ? summaryOf(only[1]) : children.map(([word]) => word).join(', ');
 }
 
 /**
