@@ -35,15 +35,19 @@ export function temporaryPath(folder: string): string {
   return `${folder}/.osapi-${randomBytes(8).toString('hex')}~`;
 }
 
+/** The absolute path that a symbolic link names, or `undefined` when `path` is no link. */
+export async function readLink(path: string): Promise<string | undefined> {
+  const target = await readlink(path).catch((error) => (errorCode(error) === 'EINVAL' ? undefined : ifMissing(error)));
+  return target === undefined || isAbsolute(target) ? target : `${await realpath(dirname(path))}/${target}`;
+}
+
 /** Where writing to `path` ends up. Unlike realpath, it also follows a link to something that does not exist yet. */
 export async function followLinks(path: string): Promise<string> {
   let current = path;
   for (let links = 0; links <= MAX_LINKS; links++) {
-    const target = await readlink(current).catch((error) =>
-      errorCode(error) === 'EINVAL' ? undefined : ifMissing(error),
-    );
+    const target = await readLink(current);
     if (target === undefined) return current;
-    current = isAbsolute(target) ? target : `${await realpath(dirname(current))}/${target}`;
+    current = target;
   }
   throw new Error(`${path} is a loop of symbolic links`);
 }

@@ -42,6 +42,8 @@ export interface WantedFile {
   secret?: boolean;
 }
 
+export type Access = Pick<WantedFile, 'mode' | 'owner' | 'group'>;
+
 /** In hexadecimal, or `undefined` when the file is missing. */
 export async function sha256OfFile(path: string): Promise<string | undefined> {
   if (!(await statFile(path))) return undefined;
@@ -50,7 +52,7 @@ export async function sha256OfFile(path: string): Promise<string | undefined> {
   return hash.digest('hex');
 }
 
-function asStreamed(content: WantedFile['content']): StreamedContent {
+export function asStreamed(content: WantedFile['content']): StreamedContent {
   if (typeof content !== 'string' && !(content instanceof Uint8Array)) return content;
   const bytes = typeof content === 'string' ? Buffer.from(content) : content;
   return {
@@ -78,11 +80,15 @@ async function* verified(path: string, content: StreamedContent): AsyncIterable<
   }
 }
 
+export function readContent(path: string, content: StreamedContent): Promise<Buffer> {
+  return buffer(verified(path, content));
+}
+
 function onDisk(path: string, { size }: Stats): Version {
   return { size, read: () => readFile(path) };
 }
 
-async function wantedPermissions({ mode, owner, group }: WantedFile): Promise<Permissions> {
+export async function wantedPermissions({ mode, owner, group }: Access): Promise<Permissions> {
   if (mode !== undefined && mode !== (mode & 0o7777)) throw new Error(`${mode} is not a file mode`);
   const uid = owner === undefined ? undefined : (numericId(owner) ?? (await findUser(owner))?.uid);
   if (owner !== undefined && uid === undefined) throw new Error(`user "${owner}" does not exist`);
@@ -92,7 +98,7 @@ async function wantedPermissions({ mode, owner, group }: WantedFile): Promise<Pe
 }
 
 /** Such as "mode 0640, owner root", or nothing when all of it already holds. */
-function describeChanges(file: WantedFile, wanted: Permissions, existing?: Stats): string {
+export function describeChanges(file: Access, wanted: Permissions, existing?: Stats): string {
   const current: Permissions = existing ? permissionsOf(existing) : {};
   const labels = {
     mode: `mode ${wanted.mode?.toString(8).padStart(4, '0')}`,
@@ -185,7 +191,7 @@ export async function fileSteps(file: WantedFile): Promise<Step[]> {
     return changes ? [{ description: `set ${changes} on ${path}`, ...permissionActions(target, wanted) }] : [];
   }
   const folders = await parentFolderSteps(target);
-  const after = { size: content.size, read: () => buffer(verified(path, content)) };
+  const after = { size: content.size, read: () => readContent(path, content) };
   const diff = file.secret ? undefined : await fileDiff(path, existing && onDisk(target, existing), after);
   const description = `write ${path}${changes && ` (${changes})`}`;
   return [...folders, { description, diff, ...writeActions(target, content, wanted) }];
