@@ -17,6 +17,7 @@ const ADVERTISED = {
   'controller.pki.enabled': 'true',
   'agent.pki.enabled': 'true',
 };
+const ANY_DISTANCE = Number.POSITIVE_INFINITY;
 
 type Values = Map<string, Given>;
 
@@ -51,9 +52,16 @@ function modern(key: string): string | null {
 function unknownKey(key: string, given: Given): never {
   const depth = key.split('.').length;
   const keys = [...SETTINGS.keys()];
-  const misplaced = keys.filter((known) => known.endsWith(`.${key}`));
+  const endings = [key, key.slice(key.lastIndexOf('.') + 1)];
+  const misplaced = endings.flatMap((ending) =>
+    nearest(
+      key,
+      keys.filter((known) => known.endsWith(`.${ending}`)),
+      ANY_DISTANCE,
+    ),
+  );
   const siblings = keys.map((known) => known.split('.').slice(0, depth).join('.'));
-  const [near] = [...nearest(key, siblings, 2), ...misplaced, ...nearest(key, siblings, Number.POSITIVE_INFINITY)];
+  const [near] = [...nearest(key, siblings, 2), ...misplaced, ...nearest(key, siblings, ANY_DISTANCE)];
   return refuse(given, `is not a known key; the nearest is ${near}`);
 }
 
@@ -120,7 +128,9 @@ function defaultStateDir(env: NodeJS.ProcessEnv): string {
 
 function checkTogether(config: Config, values: Values): void {
   const need = (cause: string, key: string): void => {
-    if (!values.has(key)) throw new UsageError(`${values.get(cause)?.where} needs ${key} too`);
+    const value = values.get(key)?.value;
+    if (!value || (Array.isArray(value) && !value.length))
+      throw new UsageError(`${values.get(cause)?.where} needs ${key} too`);
   };
   for (const tls of ['controller.api', 'nats.server', 'controller.nats', 'agent.nats'].map((key) => `${key}.tls`)) {
     if (values.has(`${tls}.cert`)) need(`${tls}.cert`, `${tls}.key`);

@@ -72,7 +72,7 @@ export function integer(min: number, max = Number.MAX_SAFE_INTEGER): Reader<numb
 }
 
 export const decimal: Reader<number> = scalar('a number such as 1.5', (value) =>
-  /^\d+(\.\d+)?$/.test(value) ? Number(value) : undefined,
+  /^\d{1,15}(\.\d+)?$/.test(value) ? Number(value) : undefined,
 );
 
 export const boolean: Reader<boolean> = scalar('true or false', (value) => {
@@ -89,8 +89,11 @@ export function duration(least = '0'): Reader<number> {
 }
 
 export const size: Reader<number> = scalar('a number of bytes, such as 1048576 or 512MiB', (value) => {
-  const [, amount, unit = ''] = /^(-1|\d{1,16}) ?(?:([KMGT])iB)?$/.exec(value) ?? [];
-  return amount ? Math.max(0, Number(amount)) * 1024 ** (unit ? 'KMGT'.indexOf(unit) + 1 : 0) : undefined;
+  // The broker's own spelling of no limit.
+  if (value === '-1') return 0;
+  const [, amount, unit = ''] = /^(\d+) ?(?:([KMGT])iB)?$/.exec(value) ?? [];
+  const bytes = Number(amount) * 1024 ** (unit ? 'KMGT'.indexOf(unit) + 1 : 0);
+  return Number.isSafeInteger(bytes) ? bytes : undefined;
 });
 
 /** A sequence, or comma-separated text. */

@@ -39,7 +39,8 @@ export function readNamed(path: string, key: string): string {
 }
 
 function place(path: string, content: string, move: (from: string, to: string) => void): void {
-  const temporary = `${path}.${process.pid}.tmp`;
+  // Containers that share the folder may well share a pid.
+  const temporary = `${path}.${randomSecret(6)}.tmp`;
   naming(path, () => {
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
     try {
