@@ -1,9 +1,12 @@
 // Waiting and repeating, always with a way out.
 import { setTimeout as delay } from 'node:timers/promises';
 
+/** A longer timer would fire at once. */
+const LONGEST_MS = 2 ** 31 - 1;
+
 /** Ends early, without an error, when the signal fires. */
 export function pause(ms: number, signal?: AbortSignal): Promise<void> {
-  return delay(Math.min(ms, 2 ** 31 - 1), undefined, { signal }).catch(() => {});
+  return delay(Math.min(ms, LONGEST_MS), undefined, { signal }).catch(() => {});
 }
 
 export function aborted(signal: AbortSignal): Promise<void> {
@@ -17,7 +20,7 @@ export function aborted(signal: AbortSignal): Promise<void> {
 export async function within<T>(ms: number, promise: Promise<T>): Promise<T | undefined> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<undefined>((resolve) => {
-    timer = setTimeout(() => resolve(undefined), ms);
+    timer = setTimeout(() => resolve(undefined), Math.min(ms, LONGEST_MS));
   });
   return Promise.race([promise, late]).finally(() => clearTimeout(timer));
 }
@@ -44,10 +47,13 @@ export function backoff(failures: number): number {
   return Math.min(2000, 50 * 2 ** failures) * (0.5 + Math.random() / 2);
 }
 
-/** Maps with at most `width` calls under way. */
+/** Maps with at most `width` calls under way, and starts no more once one has failed. */
 export async function mapLimited<T, R>(items: readonly T[], width: number, map: (item: T) => Promise<R>): Promise<R[]> {
   const results: R[] = [];
-  const queue = items.entries();
+  // Unlike an array's iterator, a generator ends for all workers when one of them throws.
+  const queue = (function* () {
+    yield* items.entries();
+  })();
   const work = async (): Promise<void> => {
     for (const [index, item] of queue) results[index] = await map(item);
   };

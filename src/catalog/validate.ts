@@ -21,6 +21,7 @@ const TYPES: Record<string, string> = {
 };
 const FORMATS: Record<string, string> = {
   uuid: 'a UUID',
+  datetime: 'a time such as 2026-01-05T10:00:00Z',
   ipv4: 'an IPv4 address',
   ipv6: 'an IPv6 address',
   cidrv4: 'an IPv4 network, such as 10.0.0.0/24',
@@ -54,8 +55,10 @@ function phrase(issue: z.core.$ZodRawIssue): string {
 }
 
 function sentence(issue: z.core.$ZodIssue, shape: Shape): string {
+  // The keys of a map are the caller's text.
+  const spelt = (key: string): string => (/^[\w-]{1,100}$/.test(key) ? key : quote(key));
   const at = issue.path.map((key, index) =>
-    typeof key === 'number' ? `[${key}]` : `${index ? '.' : ''}${String(key)}`,
+    typeof key === 'number' ? `[${key}]` : `${index ? '.' : ''}${spelt(String(key))}`,
   );
   if (issue.code !== 'unrecognized_keys') return `${at.join('') || 'the input'} ${issue.message}`;
   const [key = ''] = issue.keys;

@@ -36,6 +36,7 @@ export function didYouMean(word: string, candidates: Iterable<string>, most = 1)
 }
 
 export function formatBytes(bytes: number): string {
-  const power = Math.min(5, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  // What would round to 1024 of one unit is 1 of the next.
+  const power = Math.min(5, Math.floor(Math.log2(Math.max(1, bytes * (1024 / 1023.95))) / 10));
   return power ? `${Number((bytes / 1024 ** power).toFixed(1))} ${'KMGTP'[power - 1]}iB` : `${bytes} B`;
 }
