@@ -48,6 +48,7 @@ function claimsOf({ sub = '', roles, permissions, target, exp = 0, iat }: JWTPay
   if (!isTextList(roles) || !roles.length) throw new InvalidToken('the token has no roles');
   if (typeof sub !== 'string') throw new InvalidToken("the token's subject is not text");
   if (target !== undefined && typeof target !== 'string') throw new InvalidToken("the token's target is not text");
+  if (target === '') throw new InvalidToken("the token's target is empty");
   if (permissions !== undefined && permissions !== null && !isTextList(permissions)) {
     throw new InvalidToken("the token's permissions are not a list");
   }
