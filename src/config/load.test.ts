@@ -208,6 +208,8 @@ describe('a mistake stops the start', () => {
     ['api: {server: {port: 1}}\ncontroller: {api: {port: 2}}', '2: controller.api.port sets controller.api.port again, after osapi.yaml:1: api.server.port'],
     ['agent:\n  max_jobs: 1\nagent:\n  hostname: a', '3: agent is given twice'],
     ['debug: true\n---\nagent: {max_jobs: 1}', '2: a second YAML document starts here'],
+    ['debug:\u00a0true\nagent: {}', '1: the line has a no-break space'],
+    ['agent:\n\u00a0 max_jobs: 1', '2: \u00a0 max_jobs has a no-break space'],
     ['agent:\n\tmax_jobs: 1', '2: not valid YAML: Tabs are not allowed as indentation'],
     ['agent: {privilege_escalation: {enabled: true}}', '1: agent.privilege_escalation.enabled is not supported'],
     ['controller: {api: {tls: {cert: a.pem}}}', '1: controller.api.tls.cert needs controller.api.tls.key too'],

@@ -19,6 +19,8 @@ import { type Given, refuse, UsageError } from './setting.ts';
 
 const MAX_VALUES = 100_000;
 const MAX_DEPTH = 32;
+const NO_BREAK_SPACE = '\u00a0';
+const PASTED = 'has a no-break space, as text from a web page often does: replace it with a plain one';
 const UNREADABLE: Record<string, string> = {
   ENOENT: 'there is no such file',
   EACCES: 'permission denied',
@@ -49,6 +51,9 @@ export function parseYaml(source: string, file: string): Given {
   const at = (offset = 0): string => `${file}:${lineCounter.linePos(offset).line || 1}:`;
   if (!document) return { where: `${at()} the file`, value: null };
   const [fault] = [document, ...others].flatMap(({ errors, warnings }) => [...errors, ...warnings]);
+  if (fault && source.slice(fault.pos[0]).split('\n', 1)[0]?.includes(NO_BREAK_SPACE)) {
+    throw new UsageError(`${at(fault.pos[0])} the line ${PASTED}`);
+  }
   // The parser's own messages can quote the line, which may hold a secret.
   if (fault) throw new UsageError(`${at(fault.pos[0])} not valid YAML: ${fault.message.split(/: |\n/)[0]}`);
   const second = others.find(({ contents }) => !isScalar(contents) || contents.value);
@@ -63,6 +68,7 @@ export function parseYaml(source: string, file: string): Given {
       if (!isScalar(key)) throw new UsageError(`${where} has a key that is not plain text`);
       const name = String(key.value);
       const inner = convert(value, [...path, name], key.range?.[0]);
+      if (name.includes(NO_BREAK_SPACE)) refuse(inner, PASTED);
       if (entries.has(name)) refuse(inner, 'is given twice');
       if (name === '<<') shared.push(...mergeSources(inner));
       else entries.set(name, inner);
