@@ -2,22 +2,21 @@
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { builtinModules } from 'node:module';
 import { basename, join } from 'node:path';
-import { build, type OutputFile, type Plugin } from 'esbuild';
+import { type BuildOptions, build, type Plugin, transform } from 'esbuild';
 import { manifestPlugin } from './manifest-plugin.ts';
+
+type Output = { path: string; text: string };
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
+const target = 'node20.19';
 
-/**
- * Takes Node's own modules from `process.getBuiltinModule`. An ES module has no `require` for the CommonJS
- * dependencies, and `import` would load all that a built-in keeps lazy, which for node:http includes undici.
- */
+/** An ES module has no `require` with which a CommonJS dependency could load Node's own modules. */
 const builtinsPlugin: Plugin = {
   name: 'builtins',
   setup(bundler) {
-    // Through import(), a CommonJS module would have only a default export.
     bundler.onResolve({ filter: new RegExp(`^(node:.+|${builtinModules.join('|')})$`) }, ({ path, kind }) =>
-      kind === 'dynamic-import' ? undefined : { path: path.replace(/^node:/, ''), namespace: 'builtin' },
+      kind === 'require-call' ? { path: path.replace(/^node:/, ''), namespace: 'builtin' } : undefined,
     );
     bundler.onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => ({
       contents: `module.exports = process.getBuiltinModule('node:${path}');`,
@@ -25,38 +24,76 @@ const builtinsPlugin: Plugin = {
   },
 };
 
-async function bundle(entries: Record<string, string>, chunkPrefix: string): Promise<OutputFile[]> {
+async function bundle(name: string, options: BuildOptions): Promise<Output[]> {
   const { outputFiles } = await build({
     absWorkingDir: root,
-    entryPoints: Object.fromEntries(Object.entries(entries).filter(([, path]) => existsSync(join(root, path)))),
     outdir: dist,
-    chunkNames: `${chunkPrefix}-[name]-[hash]`,
+    chunkNames: `${name}-[name]-[hash]`,
     bundle: true,
     splitting: true,
     format: 'esm',
     platform: 'node',
-    target: 'node20.19',
-    // ssh2, under dockerode, tries these and does without them.
-    external: ['*.node', 'cpu-features'],
-    define: { __dirname: 'import.meta.dirname', __filename: 'import.meta.filename' },
-    plugins: [manifestPlugin, builtinsPlugin],
-    sourcemap: 'linked',
+    target,
     sourcesContent: false,
     logLevel: 'warning',
+    ...options,
     write: false,
   });
   return outputFiles;
 }
 
+/** esbuild splits only ES modules, and Node's loader for those would add a fifth to the time of a client command. */
+async function toCommonJs({ path, text }: Output): Promise<Output[]> {
+  const { code, map } = await transform(text, {
+    format: 'cjs',
+    target,
+    supported: { 'dynamic-import': false },
+    // createRequire takes a path as well as a URL.
+    define: {
+      'import.meta.dirname': '__dirname',
+      'import.meta.filename': '__filename',
+      'import.meta.url': '__filename',
+    },
+    sourcemap: 'external',
+    sourcesContent: false,
+  });
+  return [
+    { path, text: `'use strict';${code}//# sourceMappingURL=${basename(path)}.map\n` },
+    { path: `${path}.map`, text: map },
+  ];
+}
+
+async function buildProgram(): Promise<Output[]> {
+  const chunks = await bundle('cli', {
+    entryPoints: { cli: 'src/cli/main.ts' },
+    outExtension: { '.js': '.cjs' },
+    // ssh2, under dockerode, tries these and does without them.
+    external: ['*.node', 'cpu-features'],
+    plugins: [manifestPlugin],
+    sourcemap: 'inline',
+  });
+  return (await Promise.all(chunks.map(toCommonJs))).flat();
+}
+
+/** They share their chunks, so that an error from one is an instance of the other's class. */
+function buildLibraries(): Promise<Output[]> {
+  return bundle('lib', {
+    entryPoints: { sdk: 'src/sdk/index.ts', orchestrator: 'src/orchestrator/index.ts' },
+    plugins: [manifestPlugin, builtinsPlugin],
+    sourcemap: 'linked',
+  });
+}
+
 /** A command that starts meanwhile finds whole files, and a build that fails leaves the last one in place. */
-function install(files: OutputFile[]): void {
+function install(files: Output[]): void {
   mkdirSync(dist, { recursive: true });
-  for (const { path, contents } of files) {
-    writeFileSync(`${path}.tmp`, contents);
+  for (const { path, text } of files) {
+    writeFileSync(`${path}.tmp`, text);
     renameSync(`${path}.tmp`, path);
   }
   const current = new Set(files.map(({ path }) => basename(path)));
-  for (const name of readdirSync(dist)) if (/\.js(\.map)?$/.test(name) && !current.has(name)) rmSync(join(dist, name));
+  for (const name of readdirSync(dist))
+    if (/\.c?js(\.map)?$/.test(name) && !current.has(name)) rmSync(join(dist, name));
 }
 
 async function buildDashboard(): Promise<void> {
@@ -67,10 +104,5 @@ async function buildDashboard(): Promise<void> {
   await vite.build({ configFile, root: join(root, 'ui'), logLevel: 'warn', build: output });
 }
 
-// The libraries share their chunks, so that an error from one is an instance of the other's class.
-const bundles = await Promise.all([
-  bundle({ cli: 'src/cli/main.ts' }, 'cli'),
-  bundle({ sdk: 'src/sdk/index.ts', orchestrator: 'src/orchestrator/index.ts' }, 'lib'),
-]);
-install(bundles.flat());
+install((await Promise.all([buildProgram(), buildLibraries()])).flat());
 await buildDashboard();

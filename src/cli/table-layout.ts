@@ -96,10 +96,10 @@ function rowLines(
   measure: Measure,
   paint: (text: string, column: number) => string,
 ): string[] {
-  const wrapped = cells.map((cell, column) => wrap(cell, widths[column] ?? 0, measure));
+  const wrapped = widths.map((width, column) => wrap(cells[column] ?? '', width, measure));
   return Array.from({ length: Math.max(...wrapped.map((lines) => lines.length)) }, (_, at) => {
     const parts = wrapped.map(({ [at]: text = '' }, column) => {
-      const padding = column < cells.length - 1 ? Math.max(0, (widths[column] ?? 0) - measure(text)) + GAP : 0;
+      const padding = column < widths.length - 1 ? Math.max(0, (widths[column] ?? 0) - measure(text)) + GAP : 0;
       return (text && paint(text, column)) + ' '.repeat(padding);
     });
     return parts.join('').trimEnd();
@@ -121,10 +121,18 @@ export async function layOut(grid: Grid, { width, colors }: Page = pageOf()): Pr
 
   const natural = columns.map((column) => widest(column, measure));
   const room = grid.isRecord && rows.length === 1 && !Number.isFinite(width) ? USUAL_WIDTH : width;
-  const widths = rows.length === 1 && span(natural) > room ? undefined : fit(columns, natural, room);
-  if (widths) {
+  const across = (count: number): string | undefined => {
+    const widths = fit(columns.slice(0, count), natural.slice(0, count), room);
+    if (!widths) return undefined;
     const body = rows.flatMap((row) => rowLines(row, widths, measure, (text, column) => tint(text, headers[column])));
     return [...rowLines(headers, widths, measure, colors.bold), ...body].join('\n');
+  };
+  if (rows.length > 1 || span(natural) <= room) {
+    const whole = across(columns.length);
+    if (whole) return whole;
+    // A list reads better without its last column than as a record for each row.
+    const most = columns.length > 3 && across(columns.length - 1);
+    if (most) return `${most}\n${colors.dim(`${headers.at(-1)} does not fit: widen the terminal, or use --json`)}`;
   }
   const labelWidth = widest(headers, measure);
   const pair = [labelWidth, Math.max(NARROWEST, width - labelWidth - GAP)];
