@@ -45,7 +45,7 @@ async function fieldsOf({ name, uid, gid, home, shell }: User): Promise<Fields> 
 }
 
 function wantedFields({ uid, gid, home, shell, groups }: Partial<NewUser>): Fields {
-  return { uid, gid, home, shell, groups: groups && nameList(groups) };
+  return { uid, gid, shell, home, groups: groups && nameList(groups) };
 }
 
 /** Split into the `!` that locks it, and the rest. */
