@@ -2,6 +2,10 @@
 import { type Command, Option } from 'commander';
 import { boolean, UsageError } from '../config/setting.ts';
 
+/** The help's headings for flags that many commands share. The reference lists those once. */
+export const GLOBAL_HEADING = 'Global options:';
+export const JOB_HEADING = 'Job options:';
+
 /** Gives every switch a hidden `--no-` form. */
 export function addNegations(command: Command): void {
   for (const option of command.options.filter((candidate) => candidate.isBoolean())) {

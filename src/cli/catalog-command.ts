@@ -6,7 +6,7 @@ import { UsageError } from '../config/setting.ts';
 import type { Client } from '../sdk/index.ts';
 import { plural } from '../text/phrases.ts';
 import { harmless } from '../text/terminal.ts';
-import { addExample } from './arguments.ts';
+import { addExample, JOB_HEADING } from './arguments.ts';
 import type { Variant } from './catalog-commands.ts';
 import type { Define } from './command-list.ts';
 import { withClient } from './connect.ts';
@@ -17,7 +17,6 @@ import { note, print, printJson, writeAll } from './output.ts';
 import { wantsJson } from './settings.ts';
 import { renderTables } from './tables.ts';
 
-const JOB_HEADING = 'Job options:';
 const JOB_FLAGS = flagsOf(manifest.jobOptions);
 
 function targetOption({ kind, runsProgram }: Description): Option {

@@ -91,11 +91,7 @@ function listItems(text: string, flag: FieldFlag): unknown[] {
   const { items = {} } = flag.field.schema;
   if (items.type !== 'object') return splitList(text).map((item) => scalar(item, items, flag.name));
   if (/^\s*(\{|\[\s*[{\]])/.test(text)) return [parseJson(text, flag.name)].flat();
-  // A spelling may itself use commas, so an item that fits as a whole is not split.
-  const isOne = flag.spelling?.patterns.some(
-    (pattern) => pattern.replace(/\[[^\]]*\]/g, '').includes(',') && new RegExp(pattern).test(text),
-  );
-  return (isOne ? [text] : splitList(text)).map((item) => spelled(item, flag));
+  return splitList(text).map((item) => spelled(item, flag));
 }
 
 function mapEntries(text: string, { name, field }: FieldFlag): [string, unknown][] {

@@ -6,13 +6,6 @@ import type { HttpResponse, Transport } from '../sdk/index.ts';
 const CONNECT_MS = 10_000;
 /** The controller sends keep-alives far more often than this. */
 const SILENCE_MS = 300_000;
-const SLICE_BYTES = 1024 * 1024;
-
-/** `Blob.stream()` reads ahead without limit in Node 20. */
-async function* slicesOf(blob: Blob): AsyncGenerator<Uint8Array> {
-  for (let at = 0; at < blob.size; at += SLICE_BYTES)
-    yield new Uint8Array(await blob.slice(at, at + SLICE_BYTES).arrayBuffer());
-}
 
 export function httpTransport(tls?: RequestOptions): Transport {
   return async ({ url, method, headers, body, signal }) => {
@@ -33,7 +26,7 @@ export function httpTransport(tls?: RequestOptions): Transport {
           body: response,
         });
       });
-      if (typeof body === 'object') pipeline(slicesOf(body), request, (error) => error && reject(error));
+      if (typeof body === 'object') pipeline(body.stream(), request, (error) => error && reject(error));
       else request.end(body);
     });
   };

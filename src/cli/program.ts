@@ -1,6 +1,6 @@
 // Finds the chosen command, builds only that one for commander, and runs it.
 import { Command, Option } from 'commander';
-import { addNegations, normalize } from './arguments.ts';
+import { addNegations, GLOBAL_HEADING, normalize } from './arguments.ts';
 import { catalogCommands } from './catalog-commands.ts';
 import { HAND_WRITTEN } from './command-list.ts';
 import { EXIT } from './failure.ts';
@@ -8,7 +8,6 @@ import { write } from './output.ts';
 import { type Branch, choose, summaryOf, treeOf, unknownWord, visibleChildren } from './tree.ts';
 
 const VALUED_ANYWHERE = new Set(['-f', '--osapi-file', '--url', '-T', '--target', '-p', '--port']);
-const GLOBAL_HEADING = 'Global options:';
 
 export function commandTree(): Branch {
   return treeOf([...catalogCommands(), ...HAND_WRITTEN]);
