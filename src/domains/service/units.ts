@@ -6,7 +6,7 @@ import type { Service } from './operations.ts';
 
 // biome-ignore format: a list
 const PROPERTIES = [
-  'Id', 'Description', 'LoadState', 'LoadError', 'ActiveState', 'SubState', 'UnitFileState', 'MainPID', 'Type',
+  'Id', 'Description', 'LoadState', 'ActiveState', 'SubState', 'UnitFileState', 'MainPID', 'Type',
   'NeedDaemonReload', 'FragmentPath', 'ControlGroup', 'InvocationID', 'TriggeredBy',
 ] as const;
 
