@@ -191,6 +191,13 @@ describeWith('hosts', 'cron and services', () => {
       await expectChange(service('delete', name), observe, 'inactive');
     });
 
+    it('deletes its own unit when a package has since brought one of that name', async () => {
+      await ok(service('create', 'shadow', 'app-2')());
+      await fleet.host.write('/lib/systemd/system/shadow.service', unit('Packaged'));
+      await ok(service('delete', 'shadow')());
+      expect(await show('shadow', 'Description')()).toBe('Packaged');
+    });
+
     it('leaves alone a unit that it did not create', async () => {
       await fleet.host.write('/etc/systemd/system/by-hand.service', unit('By hand'));
       for (const name of ['cron', 'by-hand', 'console-getty']) {

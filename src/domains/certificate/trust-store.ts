@@ -3,7 +3,7 @@ import type { X509Certificate } from 'node:crypto';
 import { readdir, readlink, rm } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { ifMissing } from '../../host/errors.ts';
-import { readText } from '../../host/platform.ts';
+import { exists, readText } from '../../host/platform.ts';
 import { tool } from '../../host/run.ts';
 import type { Step } from '../../host/step.ts';
 import type { Certificate } from './operations.ts';
@@ -51,18 +51,25 @@ export async function isTrusted(name: string, certificates: X509Certificate[]): 
   return certificates.every(({ raw }) => bundle.some((der) => der.equals(raw))) && isLinked(name);
 }
 
+async function removeLinks(name: string): Promise<void> {
+  for (const file of await readdir(LINK_FOLDER)) {
+    const link = `${LINK_FOLDER}/${file}`;
+    if ((await readlink(link).catch(() => '')) === basename(linkPath(name))) await rm(link);
+  }
+  await rm(linkPath(name), { force: true });
+}
+
 /**
  * The updater notices neither new content in a file nor a file that is gone, and leaves the links to it as they
  * were. Its --fresh would mend that by unlinking every CA for some seconds, so only this one's links are removed.
  */
 export function rebuildStep(name: string): Step {
   async function run(): Promise<void> {
-    for (const file of await readdir(LINK_FOLDER)) {
-      const link = `${LINK_FOLDER}/${file}`;
-      if ((await readlink(link).catch(() => '')) === basename(linkPath(name))) await rm(link);
-    }
-    await rm(linkPath(name), { force: true });
+    const wanted = await exists(certificatePath(name));
+    if (wanted) await removeLinks(name);
     await tool(UPDATER, [], { timeoutMs: 120_000 });
+    // Last, so that a removal which was cut short still shows as unfinished.
+    if (!wanted) await removeLinks(name);
   }
   return { description: `rebuild ${BUNDLE}`, run };
 }

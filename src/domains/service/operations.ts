@@ -112,9 +112,9 @@ export const serviceOperations = {
       destructive: true,
       cli: { words: 'node service delete', example: '--name app --target group:web' },
     }),
-    // Starting a oneshot unit a second time would do its work twice.
+    // A repeat would run a oneshot unit twice, or take the agent down again with a unit that it needs.
     start: action('start', 'Start a service', { repeatable: false }),
-    stop: action('stop', 'Stop a service', { destructive: true }),
+    stop: action('stop', 'Stop a service', { repeatable: false, destructive: true }),
     restart: action('restart', 'Restart a service', { repeatable: false, destructive: true, disconnects: true }),
     enable: action('enable', 'Start a service at boot'),
     disable: action('disable', 'Do not start a service at boot'),

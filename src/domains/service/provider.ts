@@ -17,6 +17,7 @@ import {
   enableStep,
   reloadSteps,
   reloadSystemd,
+  restartAgentStep,
   startStep,
   stopStep,
   systemctl,
@@ -25,7 +26,6 @@ import {
 import {
   describeService,
   existingUnit,
-  isKnown,
   isRunning,
   isTemplate,
   listServices,
@@ -58,7 +58,7 @@ async function inspectUnitFile(name: string, context: JobContext): Promise<UnitF
   const [unit, present] = [await showUnit(id), await exists(path)];
   if (present) return { id, path, unit, origin: (await findDeployment(path, context)) ? 'ours' : 'foreign' };
   // Until a reload, systemd remembers a file that has been removed.
-  return { id, path, unit, origin: isKnown(unit) && unit.FragmentPath !== path ? 'foreign' : 'absent' };
+  return { id, path, unit, origin: ['', path].includes(unit.FragmentPath) ? 'absent' : 'foreign' };
 }
 
 function notOurs({ id, path, unit }: UnitFile): string {
@@ -78,6 +78,18 @@ async function unitFileSteps({ id, path }: UnitFile, object: string, context: Jo
       throw await withLog(`systemd does not accept ${object} as ${id} (${LoadState})`, Id, since);
   }
   return thenApply(steps, { description: 'reload systemd', run }, reloadSystemd);
+}
+
+/** Stops and disables a unit, or every instance of a template. */
+async function retireSteps({ id, unit }: UnitFile): Promise<Step[]> {
+  const running = (isTemplate(id) ? await showUnits([id.replace('@', '@*')]) : [unit]).filter(isRunning);
+  for (const instance of running) {
+    if (await runsThisAgent(instance)) throw new Error(`${instance.Id} runs this agent, which cannot delete itself`);
+  }
+  const state = await unitFileState(id);
+  // A template is "indirect" while one of its instances is enabled.
+  const disable = /^(enabled|indirect)/.test(state) ? [disableStep(id, state)] : [];
+  return [...running.map(({ Id }) => stopStep(Id)), ...disable];
 }
 
 function refuseMasked({ Id, UnitFileState }: Unit): void {
@@ -114,23 +126,20 @@ export const serviceProvider: Provider<typeof serviceOperations> = {
 
     async delete({ name }, context) {
       const file = await inspectUnitFile(name, context);
-      const { id, path } = file;
-      if (!(await findDeployment(path, context))) {
-        if (file.origin === 'foreign') throw new Error(`${notOurs(file)}, so it is not deleted`);
-        return plan(name, 'delete', []);
-      }
-      const running = (isTemplate(id) ? await showUnits([id.replace('@', '@*')]) : [file.unit]).filter(isRunning);
-      for (const unit of running) {
-        if (await runsThisAgent(unit)) throw new Error(`${unit.Id} runs this agent, which cannot delete itself`);
-      }
-      const state = await unitFileState(id);
-      // A template is "indirect" while one of its instances is enabled.
-      const disable = /^(enabled|indirect)/.test(state) ? [disableStep(id, state)] : [];
-      const removal = await undeploySteps(path, context);
-      const reload = { description: 'reload systemd', run: reloadSystemd };
-      const loaded = changesHost(removal) || file.unit.FragmentPath === path;
-      const stops = running.map((unit) => stopStep(unit.Id));
-      return plan(name, 'delete', [...stops, ...disable, ...(loaded ? thenApply(removal, reload) : removal)]);
+      if (file.origin === 'foreign') throw new Error(`${notOurs(file)}, so it is not deleted`);
+      if (!(await findDeployment(file.path, context))) return plan(name, 'delete', []);
+      const removal = await undeploySteps(file.path, context);
+      const loaded = changesHost(removal) || file.unit.FragmentPath === file.path;
+      const steps = [
+        ...(await retireSteps(file)),
+        ...(loaded ? thenApply(removal, { description: 'reload systemd', run: reloadSystemd }) : removal),
+      ];
+      // The file may have hidden a package's unit of the same name, which a second inspection would refuse.
+      return plan(
+        name,
+        'delete',
+        steps.map((step) => ({ ...step, always: true })),
+      );
     },
 
     async start({ name }, context) {
@@ -158,16 +167,9 @@ export const serviceProvider: Provider<typeof serviceOperations> = {
     async restart({ name }, context) {
       const unit = await existingUnit(name);
       refuseMasked(unit);
-      const step = startStep('restart', unit.Id, context);
-      async function restartAgent(): Promise<void> {
-        if (context.resumed) return;
-        await context.checkpoint({ restarting: unit.Id });
-        // Systemd may end systemctl along with the agent, before it has exited.
-        await Promise.race([systemctl('restart', unit.Id, '--no-block'), context.untilRestart()]);
-        await context.untilRestart();
-      }
       const own = context.resumed || (await runsThisAgent(unit));
-      return plan(name, 'restart', [...reloadSteps(unit), own ? { ...step, run: restartAgent } : step]);
+      const step = own ? restartAgentStep(unit.Id, context) : startStep('restart', unit.Id, context);
+      return plan(name, 'restart', [...reloadSteps(unit), step]);
     },
 
     async enable({ name }) {

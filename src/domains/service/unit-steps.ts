@@ -2,7 +2,7 @@
 // inactive again after it ran, a transient one is gone once stopped, and disabling a unit removes its aliases.
 import { pause } from '../../async/timing.ts';
 import type { JobContext } from '../../host/provider.ts';
-import { tool, tryTool } from '../../host/run.ts';
+import { ToolFailed, tool, tryTool } from '../../host/run.ts';
 import type { Step } from '../../host/step.ts';
 import { SYSTEMD_SECONDS } from './operations.ts';
 import { isRunning, recentLog, showUnit, type Unit, unitFileState } from './units.ts';
@@ -56,6 +56,20 @@ export function startStep(verb: 'start' | 'restart', id: string, context: JobCon
     if (unit.Type !== 'oneshot') context.warn(`${id} started, and has already exited with success`);
   }
   return { description: `${verb} ${id}`, always: true, run };
+}
+
+/** Leaves the job to the next agent, whose answer shows that the restart worked. */
+export function restartAgentStep(id: string, context: JobContext): Step {
+  async function run(): Promise<void> {
+    if (context.resumed) return;
+    await context.checkpoint({ restarting: id });
+    await systemctl('restart', id, '--no-block').catch((error: unknown) => {
+      // Systemd may signal systemctl along with the agent, before it has exited.
+      if (!(error instanceof ToolFailed && error.finished.exitCode > 128)) throw error;
+    });
+    await context.untilRestart();
+  }
+  return { description: `restart ${id}`, always: true, run };
 }
 
 export function stopStep(id: string): Step {
