@@ -55,6 +55,7 @@ export async function saveWhole(path: string, texts: AsyncIterable<string>): Pro
     await pipeline(texts, createWriteStream(temporary, { flags: 'wx', mode: 0o600, flush: true }));
     renameSync(temporary, destination);
   } catch (cause) {
+    discard();
     if (!errorCode(cause)) throw cause;
     throw new UsageError(`cannot write ${path}: ${reasonOf(cause)}`, { cause });
   }

@@ -1,5 +1,6 @@
 // Turns a call into the path, query and body that its description asks for.
 import { type Description, isUpload, NODE_PATH, runsOnHosts } from '../catalog/description.ts';
+import { manifest } from '../catalog/manifest.ts';
 import { InputError } from './errors.ts';
 import type { CallOptions } from './types.ts';
 
@@ -29,11 +30,15 @@ function segment(name: string, value: unknown): string {
 }
 
 function pathOf({ description, target }: Call, input: Record<string, unknown>): string {
-  const fill = (path: string): string => path.replace(/\{(\w+)\}/g, (_, name: string) => segment(name, input[name]));
-  if (!runsOnHosts(description)) return fill(description.path);
-  return (
-    NODE_PATH.replace('{hostname}', segment('the target', target)) + fill(description.path.slice(NODE_PATH.length))
+  const prefix = runsOnHosts(description) ? NODE_PATH : '';
+  const rest = description.path.slice(prefix.length).replace(/\{(\w+)\}/g, (_, name) => segment(name, input[name]));
+  // A file named "stale" has the path of file.stale, whose reply would pass for the file's.
+  const other = manifest.definitions.find(
+    ({ method, path }) => method === description.method && path === prefix + rest,
   );
+  if (other && other !== description)
+    throw new InputError(`that name cannot be asked for, as its path is that of ${other.name}`);
+  return prefix.replace('{hostname}', () => segment('the target', target)) + rest;
 }
 
 function queryOf(entries: Entries): string {
