@@ -146,7 +146,7 @@ export const networkOperations = {
         address: anyOf(
           'an IP address or a host name',
           z.ipv6(),
-          z.string().regex(/^fe80:[\da-f:]+%\w[\w.-]{0,14}$/i),
+          z.string().regex(/^f[ef][\da-f]{2}:[\da-f:]+%\w[\w.-]{0,14}$/i),
           z.string().regex(DOMAIN),
         ).describe('IP address or host name'),
       },
