@@ -27,7 +27,7 @@ function formatted(value: unknown, format?: string): string | undefined {
   if (typeof value === 'number' && format === 'bytes') return formatBytes(value);
   if (typeof value === 'number' && format === 'percent') return `${Number(value.toFixed(1))}%`;
   if (typeof value !== 'string') return undefined;
-  if (format === 'short') return value.slice(0, 12);
+  if (format === 'short') return value.replace(/^sha256:/, '').slice(0, 12);
   const time = format ? Date.parse(value) : Number.NaN;
   if (Number.isNaN(time)) return undefined;
   if (format === 'time') return localTime(new Date(time));

@@ -1,0 +1,121 @@
+// What only the built program can show, against a mock controller: terminals, pipes, stdin and what it loads.
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:https';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { build } from 'esbuild';
+import { afterAll, describe, expect, it } from 'vitest';
+import { manifestPlugin } from '../../scripts/manifest-plugin.ts';
+import { job, json, result, useMockController } from '../harness/mock-controller.ts';
+import { freePort, Program, type ProgramOptions, projectRoot } from '../harness/program.ts';
+
+const mock = useMockController();
+const folder = mkdtempSync(join(tmpdir(), 'osapi-cli-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+function osapi(line: string, options: ProgramOptions = {}) {
+  const settings = { state_dir: folder, 'controller.client.url': mock.url, ...options.settings };
+  return new Program(line.split(' '), { ...options, settings }).ended;
+}
+
+const quoted = (argv: string[]) => argv.map((arg) => `'${arg}'`).join(' ');
+const onTerminal = (argv: string[]) => ['script', '-qec', `stty cols 80; ${quoted(argv)}`, '/dev/null'];
+
+describe('the program', () => {
+  it('exits with 3 when the controller is away', async () => {
+    const url = `http://127.0.0.1:${await freePort()}`;
+    expect(await osapi(`client node status --url ${url}`)).toEqual({
+      code: 3,
+      stdout: '',
+      stderr: `error: cannot reach the controller at ${url}: connection refused\n`,
+    });
+  });
+
+  it('reads a secret from stdin', async () => {
+    await osapi('client node user password --name u --password -', { input: ' pass word\n' });
+    expect(JSON.parse(mock.seen[0].body)).toEqual({ password: ' pass word' });
+  });
+
+  it('ends quietly when its reader has had enough', async () => {
+    mock.answers = [job([result('a', { stdout: 'line\n'.repeat(200_000), exit_code: 0 })])];
+    const wrap = (argv: string[]) => ['bash', '-o', 'pipefail', '-c', `${quoted(argv)} | head -1`];
+    expect(await osapi('client node command exec --command x --stdout', { wrap })).toEqual({
+      code: 0,
+      stdout: 'line\n',
+      stderr: '',
+    });
+  });
+
+  it.each([
+    ['colours', {}, true],
+    ['heeds NO_COLOR', { NO_COLOR: '1' }, false],
+  ])('fits a terminal and %s', async (_, env, isColored) => {
+    const labels = { note: 'word '.repeat(40) };
+    mock.answers = [job([result('a', { labels }), result('b', { labels })])];
+    const { stdout } = await osapi('client node hostname', { wrap: onTerminal, env: { TERM: 'xterm', ...env } });
+    expect(stdout.includes('\x1b[32mok')).toBe(isColored);
+    const lines = stripVTControlCharacters(stdout).split(/\r\n?/);
+    expect(lines).toContain('2 hosts: 2 ok');
+    expect(lines.filter((line) => line.length > 80)).toEqual([]);
+  });
+
+  it('sends its span as the parent of the request', async () => {
+    const settings = { 'telemetry.tracing.enabled': true, 'telemetry.tracing.exporter': 'stdout' };
+    const { trace_id, span_id } = JSON.parse((await osapi('client node hostname --json', { settings })).stderr);
+    expect(mock.seen[0].headers.traceparent).toBe(`00-${trace_id}-${span_id}-01`);
+  });
+
+  it('trusts a private CA only when told to', async () => {
+    const [key, cert] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
+    const request = 'req -x509 -nodes -newkey ed25519 -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
+    execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' });
+    const server = createServer({ key: readFileSync(key), cert: readFileSync(cert) }, (_, response) =>
+      json({ version: '9' })(response),
+    );
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const line = `client version -j --url https://127.0.0.1:${server.address().port}`;
+    const ended = await Promise.all([osapi(line), osapi(line, { settings: { 'controller.client.ca': cert } })]);
+    server.close();
+    expect(ended).toMatchObject([
+      { code: 3, stderr: expect.stringMatching(/self.signed/) },
+      { code: 0, stdout: '{"version":"9"}\n' },
+    ]);
+  });
+});
+
+describe('the build', () => {
+  it('says what to do when it is missing, and needs no node_modules', async () => {
+    const wrap = ([node, , ...args]: string[]) => [node, join(folder, 'bin/osapi'), ...args];
+    cpSync(join(projectRoot, 'bin'), join(folder, 'bin'), { recursive: true });
+    expect(await osapi('version', { wrap })).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('npm run build'),
+    });
+    cpSync(join(projectRoot, 'dist'), join(folder, 'dist'), { recursive: true });
+    writeFileSync(join(folder, 'osapi.yaml'), 'debug: false\n');
+    const made = await osapi(`token generate -r read -u a -f ${folder}/osapi.yaml`, { wrap });
+    expect(made).toMatchObject({ code: 0, stdout: expect.stringMatching(/^ey\S+\n$/) });
+  });
+
+  it('loads only four small packages for a client command', async () => {
+    const probe = join(folder, 'probe.cjs');
+    writeFileSync(probe, "process.on('exit', () => console.error(Object.keys(require.cache).join('\\n')))");
+    const { stderr } = await osapi('client node hostname get', { env: { NODE_OPTIONS: `--require ${probe}` } });
+    const chunks = stderr.split('\n').filter((path) => path.startsWith(join(projectRoot, 'dist')));
+    const sources = chunks.flatMap((path) => JSON.parse(readFileSync(`${path}.map`, 'utf8')).sources);
+    const packages = new Set(sources.flatMap((source) => /node_modules\/([^/]+)/.exec(source)?.[1] ?? []));
+    expect([...packages].sort()).toEqual(['commander', 'eventsource-parser', 'fastest-levenshtein', 'picocolors']);
+  });
+
+  it.each([
+    ['the SDK', 'src/sdk/index.ts', [manifestPlugin], false],
+    ['the catalog', 'src/catalog/manifest.ts', [], true],
+  ])('can put %s in a browser', async (_, entry, plugins, hasZod) => {
+    const options = { absWorkingDir: projectRoot, bundle: true, write: false, metafile: true, plugins };
+    const { metafile } = await build({ ...options, entryPoints: [entry], platform: 'browser' });
+    expect(Object.keys(metafile.inputs).some((path) => path.includes('/zod/'))).toBe(hasZod);
+  });
+});
