@@ -7,6 +7,7 @@ import { apiPage } from './api-page.ts';
 import { cliPage } from './cli-page.ts';
 import { configurationPage } from './configuration-page.ts';
 import { brokenLinks } from './links.ts';
+import { stackSchema } from './stack-schema.ts';
 
 const root = join(import.meta.dirname, '../..');
 const folder = join(root, 'docs/reference');
@@ -15,6 +16,7 @@ const pages = Object.entries({
   'cli.md': await cliPage(),
   'configuration.md': configurationPage(),
   'openapi.json': `${JSON.stringify(openApiDocument(), null, 2)}\n`,
+  'stack.schema.json': `${JSON.stringify(stackSchema(), null, 2)}\n`,
 });
 
 function isCurrent(path: string, text: string): boolean {

@@ -29,6 +29,11 @@ export const HAND_WRITTEN: readonly Listed[] = [
   listed('job worker start', 'The same as agent start', async () => (await import('./commands/components.ts')).agent, true),
   listed('token generate', 'Make a token with the signing key', async () => (await import('./commands/token.ts')).generate),
   listed('token validate', "Check a token's signature, and show its claims", async () => (await import('./commands/token.ts')).validate),
+  listed('client stack apply', 'Run the blocks of a stack', async () => (await import('./stack/commands.ts')).apply),
+  listed('client stack check', 'Preview a stack, and exit 4 if anything would change', async () => (await import('./stack/commands.ts')).check),
+  listed('client stack validate', 'Find the mistakes in a stack file, with no controller', async () => (await import('./stack/commands.ts')).validate),
+  listed('client stack save', 'Keep a stack on the controller', async () => (await import('./stack/commands.ts')).save),
+  listed('client stack get', 'Print a saved stack', async () => (await import('./stack/commands.ts')).get),
   listed('completion', 'Print a completion script for bash, zsh or fish', async () => (await import('./commands/completion.ts')).completion),
   listed('version', "Show this program's version", async () => (await import('./commands/version.ts')).version),
 ];
@@ -38,5 +43,6 @@ export const GROUP_SUMMARIES: Record<string, string> = {
   '': 'Manage a fleet of Linux hosts',
   client: 'Call a controller: run jobs, list hosts, store files',
   'client node': 'Read and change hosts',
+  'client stack': 'Preview, apply and save lists of operations',
   token: 'Make and check API tokens',
 };
