@@ -1,6 +1,7 @@
 // How a component finds the broker and proves itself to it.
-import { isIPv6 } from 'node:net';
+
 import { type NodeConnectionOptions, nkeyAuthenticator } from '@nats-io/transport-node';
+import { hostAndPort, reachable } from '../config/addresses.ts';
 import type { Config, ConnectionConfig } from '../config/schema.ts';
 import { UsageError } from '../config/setting.ts';
 import { ensurePrivate, readNamed, statePath } from '../config/state-files.ts';
@@ -9,15 +10,6 @@ export const LOCAL_USER = 'osapi';
 
 export function localPassword(config: Config): string {
   return ensurePrivate(statePath(config, 'broker.password'));
-}
-
-export function hostAndPort(host: string, port: number): string {
-  return `${isIPv6(host) ? `[${host}]` : host}:${port}`;
-}
-
-/** An address that reaches a server listening on `host`. */
-export function reachable(host: string): string {
-  return host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
 }
 
 function identity(config: Config, { auth }: ConnectionConfig, key: string): NodeConnectionOptions {
@@ -47,5 +39,17 @@ export function connectionOptions(config: Config, side: 'controller' | 'agent', 
     name: nats.client_name ?? name,
     tls: tlsOf(nats, `${side}.nats`),
     ...identity(config, nats, `${side}.nats`),
+  };
+}
+
+/** For the process that supervises the server. */
+export function managedServerOptions(config: Config): NodeConnectionOptions {
+  const { host, port } = config.nats.server;
+  return {
+    servers: hostAndPort(reachable(host), port),
+    name: 'osapi-nats',
+    tls: tlsOf(config.controller.nats, 'controller.nats'),
+    user: LOCAL_USER,
+    pass: localPassword(config),
   };
 }

@@ -8,8 +8,6 @@ export interface Layout {
   deadLetters: string;
   deadLetterSubjects: string;
   audit: string;
-  /** Refusals of requests that had no valid token, apart so that they cannot push real entries out. */
-  anonymousAudit: string;
   auditSubjects: string;
   jobs: string;
   responses: string;
@@ -34,7 +32,6 @@ export function layoutOf({ nats }: Config, namespace: string): Layout {
     deadLetters: store(`${nats.stream.name}-DLQ`),
     deadLetterSubjects: subject('osapi.dead'),
     audit: store(nats.audit.stream),
-    anonymousAudit: store(`${nats.audit.stream}-ANONYMOUS`),
     auditSubjects: subject(nats.audit.subject),
     jobs: store(nats.kv.bucket),
     responses: store(nats.kv.response_bucket),

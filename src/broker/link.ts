@@ -43,10 +43,16 @@ function explain(error: unknown): string {
   return /authorization|authentication/i.test(said) ? `the broker refused these credentials (${said})` : said;
 }
 
+function unlessAborted<T>(promise: Promise<T>, signal?: AbortSignal): Promise<T> {
+  return signal ? Promise.race([promise, aborted(signal).then(() => Promise.reject(signal.reason))]) : promise;
+}
+
 /** `Ready` is whatever the owner's set-up makes of a session. */
 export class Link<Ready> {
   /** Why there is no session, for errors and health checks. */
   problem = 'not connected yet';
+  /** Whether there has ever been a session. */
+  wasReady = false;
   readonly #options: () => NodeConnectionOptions;
   readonly #log: Logger;
   readonly #stopping = new AbortController();
@@ -80,14 +86,14 @@ export class Link<Ready> {
     return this.#next.promise;
   }
 
-  /** Keeps trying, through any outage, until the task succeeds, the link stops or `giveUp` says so. */
-  async persist<T>(task: (ready: Ready) => Promise<T>, giveUp?: (error: unknown) => boolean): Promise<T> {
+  /** Keeps trying, through any outage, until the task succeeds, the link stops or the signal fires. */
+  async persist<T>(task: (ready: Ready) => Promise<T>, signal?: AbortSignal): Promise<T> {
     for (let failures = 0; ; failures++) {
-      const ready = await this.whenReady();
+      const ready = this.#ready ?? (await unlessAborted(this.whenReady(), signal));
       try {
         return await task(ready);
       } catch (error) {
-        if (giveUp?.(error) || this.#stopping.signal.aborted) throw error;
+        if (signal?.aborted || this.#stopping.signal.aborted) throw error;
         this.#log[failures === 3 ? 'warn' : 'debug']({ error }, 'the broker did not take a request; trying again');
         await pause(backoff(failures), this.#stopping.signal);
       }
@@ -143,6 +149,7 @@ export class Link<Ready> {
       const ready = await Promise.race([setUp(session), aborted(over.signal)]);
       if (!ready || over.signal.aborted) return over.signal.reason;
       this.#ready = ready;
+      this.wasReady = true;
       this.#changedAt = performance.now();
       this.problem = '';
       this.#next.resolve(ready);

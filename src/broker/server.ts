@@ -5,11 +5,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { backoff, deferred, pause, within } from '../async/timing.ts';
+import { hostAndPort } from '../config/addresses.ts';
 import type { Config } from '../config/schema.ts';
 import { UsageError } from '../config/setting.ts';
 import { readPrivate, writePrivate } from '../config/state-files.ts';
 import type { Logger } from '../telemetry/log.ts';
-import { hostAndPort } from './credentials.ts';
 import { findServer } from './server-binary.ts';
 import { serverConfig, storeDir } from './server-config.ts';
 

@@ -17,8 +17,6 @@ interface Limits {
   max_msgs?: number;
 }
 
-export const ANONYMOUS_AUDIT_ENTRIES = 10_000;
-
 function stream(name: string, subjects: string[], limits: Limits, more: Partial<StreamConfig> = {}): Wanted {
   const { storage, replicas, max_age = 0, max_bytes, max_msgs } = limits;
   return {
@@ -52,13 +50,7 @@ export function wantedStores({ nats }: Config, layout: Layout): Wanted[] {
   return [
     stream(layout.stream, [`${layout.jobSubjects}.>`], nats.stream, { discard: nats.stream.discard }),
     stream(layout.deadLetters, [`${layout.deadLetterSubjects}.>`], nats.dlq),
-    stream(layout.audit, [`${layout.auditSubjects}.entry.*`], nats.audit, audit),
-    stream(
-      layout.anonymousAudit,
-      [`${layout.auditSubjects}.anonymous.*`],
-      { ...nats.audit, max_bytes: 0, max_msgs: ANONYMOUS_AUDIT_ENTRIES },
-      audit,
-    ),
+    stream(layout.audit, [`${layout.auditSubjects}.>`], nats.audit, audit),
     bucket(layout.jobs, nats.kv),
     bucket(layout.responses, nats.kv),
     bucket(layout.registry, nats.registry, { max_msg_size: 64 * 1024 }),

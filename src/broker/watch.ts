@@ -26,8 +26,15 @@ export interface WatchOptions {
   onReset?(): void;
 }
 
-function timeOf(message: JsMsg): number {
-  return Math.floor(message.info.timestampNanos / 1e6);
+export function writeOf(bucket: string, message: JsMsg): Write {
+  const deleted = Boolean(message.headers?.get('KV-Operation'));
+  return {
+    key: message.subject.slice(subjectOf(bucket, '').length),
+    value: deleted || !message.data.length ? undefined : parseJson(message.data),
+    deleted,
+    time: Math.floor(message.info.timestampNanos / 1e6),
+    revision: message.seq,
+  };
 }
 
 export class Watch {
@@ -60,17 +67,14 @@ export class Watch {
     });
     const caughtUp = deferred();
     const backlog = (await consumer.info(true)).num_pending;
-    const prefix = subjectOf(bucket, '').length;
     const messages = await consumer.consume({
       max_messages: 2000,
       idle_heartbeat: 2000,
       expires: 30_000,
       callback: (message) => {
         if (session.signal.aborted) return;
-        const deleted = Boolean(message.headers?.get('KV-Operation'));
-        const value = deleted || keysOnly ? undefined : parseJson(message.data);
         this.#revision = message.seq;
-        onWrite({ key: message.subject.slice(prefix), value, deleted, time: timeOf(message), revision: message.seq });
+        onWrite(writeOf(bucket, message));
         if (this.#waiting.length) this.#wake();
         if (!message.info.pending || message.seq >= state.last_seq) caughtUp.resolve();
       },
@@ -110,7 +114,7 @@ export class Watch {
 export async function* readStream(
   session: Session,
   stream: string,
-  { subjects, from = 1 }: { subjects?: string; from?: number } = {},
+  { subjects, from = 1, most = Number.POSITIVE_INFINITY }: { subjects?: string; from?: number; most?: number } = {},
 ): AsyncGenerator<JsMsg> {
   const consumer = await session.js.consumers.get(stream, {
     filter_subjects: subjects,
@@ -119,7 +123,7 @@ export async function* readStream(
     inactive_threshold: 300_000,
   });
   try {
-    let left = (await consumer.info(true)).num_pending;
+    let left = Math.min(most, (await consumer.info(true)).num_pending);
     while (left > 0) {
       const batch: JsMsg[] = [];
       for await (const message of await consumer.fetch({ max_messages: Math.min(left, 500), expires: 5000 })) {

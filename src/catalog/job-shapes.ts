@@ -38,6 +38,12 @@ export const commonResult = {
   status: z.enum(['ok', 'failed', 'skipped']),
   changed: z.boolean(),
   error: z.string(),
+  code: z
+    .string()
+    .optional()
+    .describe(
+      'Why it is not ok, where a program may care: not_found; unknown (it may have taken effect); or, when it did not run, unreachable, drained, timeout, cancelled, stopped or dead_letter',
+    ),
   warnings: z.array(z.string()).optional(),
   changes: z.array(plannedChange).optional().describe('The steps taken or, on a dry run, planned'),
 };

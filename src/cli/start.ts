@@ -1,8 +1,50 @@
+// Runs components in this process, until a signal stops them.
+import { deferred } from '../async/timing.ts';
+import type { Component } from '../component.ts';
 import type { Config } from '../config/schema.ts';
+import { createLogger, type Logger } from '../telemetry/log.ts';
+import { startTracing, stopTracing } from '../telemetry/tracing.ts';
 
 export type ComponentName = 'nats' | 'controller' | 'agent';
 
-/** Runs the components until a signal stops them. Rejects with what made one of them fail. */
-export async function runComponents(_config: Config, _names: readonly ComponentName[]): Promise<void> {
-  throw new Error('the components are not built yet');
+/** Each is loaded only when it runs: an agent never loads the HTTP server. */
+const STARTERS: Record<ComponentName, (config: Config, log: Logger) => Promise<Component>> = {
+  nats: async (config, log) => (await import('../broker/component.ts')).startBroker(config, log),
+  controller: async (config, log) => (await import('../controller/controller.ts')).startController(config, log),
+  agent: async (config, log) => (await import('../agent/agent.ts')).startAgent(config, log),
+};
+
+/** Rejects with what made one of them fail. A second signal ends the process at once. */
+export async function runComponents(config: Config, names: readonly ComponentName[]): Promise<void> {
+  const log = createLogger(config.debug);
+  const stop = deferred();
+  let signalled: number | undefined;
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) {
+    process.on(signal, () => {
+      // npm passes on the terminal's Ctrl-C, so one key press can arrive twice.
+      if (signalled && performance.now() - signalled > 500) process.exit(1);
+      signalled ??= performance.now();
+      stop.resolve();
+    });
+  }
+  process.on('unhandledRejection', (error) => log.error({ error }, 'an error was not handled'));
+  await startTracing(config, names.length === 1 ? `osapi-${names[0]}` : 'osapi');
+  const running: Component[] = [];
+  try {
+    for (const name of ['nats', 'controller', 'agent'] as const) {
+      if (!names.includes(name) || signalled) continue;
+      const component = await STARTERS[name](config, log.child({ subsystem: name }));
+      running.unshift(component);
+      component.failed.catch(stop.reject);
+      await Promise.race([component.ready, stop.promise]);
+    }
+    if (names.includes('controller') && !signalled)
+      process.stdout.write((await import('./banner.ts')).bannerOf(config));
+    await stop.promise;
+  } finally {
+    for (const component of running) await component.stop();
+    await stopTracing();
+    // A provider that is stuck, on a dead mount for one, must not keep the process alive.
+    setTimeout(() => process.exit(), 1000).unref();
+  }
 }

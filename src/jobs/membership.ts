@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { Layout } from '../broker/layout.ts';
 import { part } from '../catalog/endpoints/health.ts';
-import { condition, loadAverage, memory } from '../catalog/host-shapes.ts';
+import { condition, loadAverage, memory, type TimelineEvent } from '../catalog/host-shapes.ts';
 
 const word = z.string().regex(/^[\w-]{1,64}$/);
 const time = z.number().min(0).max(8e15);
@@ -36,6 +36,8 @@ export interface Welcome {
   now: number;
   consumer: string;
   heartbeat_ms: number;
+  /** The broker lets this agent read only its own keys, which takes direct reads. */
+  confined: boolean;
   stores: Pick<Layout, 'stream' | 'responses' | 'registry' | 'facts' | 'fileState' | 'objects'>;
 }
 
@@ -56,6 +58,10 @@ export interface Member {
   registered_at: number;
   started_at: number;
   joined_at: number;
+  /** Set when its heartbeats have stopped, since those do not outlast a broker restart. */
+  down?: { last_seen: number; noticed_at: number };
+  /** The latest events, oldest first. */
+  timeline: TimelineEvent[];
 }
 
 /** `{component type}.{id}` in the registry. An agent's id is its machine id. */

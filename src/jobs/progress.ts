@@ -67,9 +67,9 @@ export function summaryOf(hosts: readonly HostProgress[]): { changed: boolean; e
 export function resultOf(progress: HostProgress): AnyResult | undefined {
   const report = reportOf(progress);
   if (!report) return undefined;
-  const { status, changed, error, warnings, changes } = report;
+  const { status, changed, error, code, warnings, changes } = report;
   const common = { hostname: progress.host.hostname, status, changed, error };
-  return { ...common, ...report.data, ...common, warnings, changes };
+  return { ...common, ...report.data, ...common, code, warnings, changes };
 }
 
 export function byHostname(a: { hostname: string }, b: { hostname: string }): number {

@@ -118,6 +118,10 @@ export function responseKey(jobId: string, machineId: string, kind: RecordKind):
   return `${jobId}.${machineId}.${kind}`;
 }
 
+export function outcomeOf(report: Report, finishedAt: number): Outcome {
+  return { v: FORMAT, ...report, finished_at: finishedAt };
+}
+
 export function failure(error: string, code?: string): Report {
   return { status: 'failed', changed: false, error, code };
 }

@@ -1,0 +1,95 @@
+// Reports conditions as they fire and resolve. Of several controllers, the one that records a change reports it.
+import { Slots } from '../../async/slots.ts';
+import { mapLimited } from '../../async/timing.ts';
+import { iso } from '../../broker/clock.ts';
+import type { Table } from '../../broker/mirror.ts';
+import { FORMAT } from '../../jobs/records.ts';
+import { messageOf } from '../../text/phrases.ts';
+import { conditionsOf } from '../components.ts';
+import type { Services } from '../services.ts';
+import { type Notice, type Notifier, notifierOf } from './notifiers.ts';
+
+const DELIVERIES_AT_ONCE = 8;
+
+/** `alert.{component}.{id}.{condition}` in the state bucket: the last notice about it. */
+type Alert = Notice & { v: number };
+
+export class Alerts {
+  readonly #services: Services;
+  readonly #reported: Table<Alert>;
+  readonly #notify: Notifier;
+  readonly #slots = new Slots(DELIVERIES_AT_ONCE);
+  /** A condition's notices are delivered in order. */
+  readonly #sending = new Map<string, Promise<void>>();
+
+  constructor(services: Services) {
+    const { config, log, stopping, mirrors } = services;
+    this.#services = services;
+    this.#reported = mirrors.state.table('alert');
+    this.#notify = notifierOf(config, log.child({ subsystem: 'notifier' }), stopping);
+  }
+
+  async review(): Promise<void> {
+    const { components, roster, clock, config, link } = this.#services;
+    if (!roster.settled) return;
+    const timestamp = iso(clock.now());
+    const sightings = new Map(components.all().map((sighting) => [`${sighting.type}.${sighting.id}`, sighting]));
+    const due = new Map<string, Notice>();
+    const holding = new Set<string>();
+    const { renotify_interval: again } = config.controller.notifications;
+    for (const [whose, { type: component, id, hostname, beat, lastSeen, silent }] of sightings) {
+      for (const { type: condition, status, reason, last_transition_time: since } of conditionsOf(
+        beat,
+        lastSeen,
+        silent,
+      )) {
+        const key = `${whose}.${condition}`;
+        if (!status) continue;
+        holding.add(key);
+        const last = this.#reported.get(key);
+        if (last?.value.event === 'fired' && !(again && clock.now() - last.time >= again)) continue;
+        due.set(key, { event: 'fired', condition, component, id, hostname, reason, since, timestamp });
+      }
+    }
+    for (const [
+      key,
+      {
+        value: { v: _, ...last },
+        time,
+      },
+    ] of this.#reported) {
+      const sighting = sightings.get(`${last.component}.${last.id}`);
+      if (holding.has(key)) continue;
+      // Nothing is known of a silent component's other conditions, so they stand.
+      if (last.event === 'fired' && sighting && !sighting.silent) {
+        const reason =
+          sighting.beat?.conditions.find(({ type }) => type === last.condition)?.reason ?? 'its heartbeats arrive';
+        due.set(key, { ...last, event: 'resolved', reason, timestamp });
+      } else if (!sighting && (last.component === 'agent' || clock.now() - time > config.controller.forget_after)) {
+        await link.require().state.delete(`alert.${key}`);
+      }
+    }
+    await mapLimited([...due], 16, ([key, notice]) => this.#report(key, notice));
+  }
+
+  async #report(key: string, notice: Notice): Promise<void> {
+    const { link, mirrors, monitor, log } = this.#services;
+    const seen = this.#reported.get(key)?.value.timestamp;
+    const record = (stored?: Alert): Alert | undefined =>
+      stored?.timestamp === seen ? { v: FORMAT, ...notice } : undefined;
+    const revision = await link.require().state.update(`alert.${key}`, record);
+    if (!revision) return;
+    const sending = (this.#sending.get(key) ?? Promise.resolve())
+      .then(() => this.#slots.hold(() => this.#notify(notice)))
+      .then(
+        () => monitor.set('notifier', { status: 'ok' }),
+        (error: unknown) => {
+          monitor.set('notifier', { status: 'error', error: messageOf(error) });
+          log.error({ error, ...notice }, 'a notice was not delivered');
+        },
+      )
+      .finally(() => this.#sending.get(key) === sending && this.#sending.delete(key));
+    this.#sending.set(key, sending);
+    await mirrors.state.seen(revision);
+  }
+}
