@@ -1,6 +1,5 @@
 // Carries one operation out. A dry run takes the same path, and stops before the steps.
 import type { Operation } from '../catalog/definition.ts';
-import type { PlannedChange } from '../catalog/job-shapes.ts';
 import type { Input } from '../catalog/validate.ts';
 import { errorCode, FailedWithResult, NotFound, Unsupported } from '../host/errors.ts';
 import { agentUser, isRoot } from '../host/platform.ts';
@@ -32,8 +31,9 @@ export function reportOfError(error: unknown): Report {
   return failure(messageOf(error) + (denied ? ` (the agent runs as ${agentUser()}, not as root)` : ''));
 }
 
-function changesOf(steps: readonly Step<Data>[]): PlannedChange[] | undefined {
-  return steps.length ? steps.map(({ description, diff }) => ({ description, diff })) : undefined;
+function changesOf(steps: readonly Step<Data>[]): Pick<Report, 'changed' | 'changes'> {
+  const changes = steps.filter(({ quiet }) => !quiet).map(({ description, diff }) => ({ description, diff }));
+  return changes.length ? { changed: true, changes } : { changed: false };
 }
 
 /** Undoes what can be undone, newest first, and gives the steps that still stand. */
@@ -65,7 +65,7 @@ async function carryOut({ implementation, input }: Task, plan: Plan<Data>, conte
     const left = after?.steps.find(({ always }) => !always);
     if (left) throw new Error(`the change did not take effect: the host still needs to ${left.description}`);
     const data = { ...plan.result, ...after?.result, ...learned };
-    const report: Report = { status: 'ok', changed: done.length > 0, error: '', data, changes: changesOf(done) };
+    const report: Report = { status: 'ok', error: '', data, ...changesOf(done) };
     return { report, afterResult: plan.afterResult };
   } catch (error) {
     const standing = await undo(done, context);
@@ -74,7 +74,7 @@ async function carryOut({ implementation, input }: Task, plan: Plan<Data>, conte
     const report = reportOfError(error);
     const status = standing.length ? 'failed' : report.status;
     const data = { ...plan.result, ...report.data };
-    return { report: { ...report, status, changed: standing.length > 0, data, changes: changesOf(standing) } };
+    return { report: { ...report, status, data, ...changesOf(standing) } };
   } finally {
     for (const step of started) await step.release?.().catch((error: unknown) => context.warn(messageOf(error)));
   }
@@ -88,7 +88,7 @@ export async function execute(task: Task, context: JobContext): Promise<Executed
     if (task.definition.kind === 'query') return { report: { ...fine, changed: false, data: found as Data } };
     const plan = found as Plan<Data>;
     if (!task.dryRun) return await carryOut(task, plan, context);
-    return { report: { ...fine, changed: plan.steps.length > 0, data: plan.result, changes: changesOf(plan.steps) } };
+    return { report: { ...fine, data: plan.result, ...changesOf(plan.steps) } };
   } catch (error) {
     return { report: reportOfError(error) };
   }

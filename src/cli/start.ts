@@ -27,6 +27,8 @@ export async function runComponents(config: Config, names: readonly ComponentNam
       stop.resolve();
     });
   }
+  // Node would answer this one by opening a debugger, through which any local user could act as this process.
+  process.on('SIGUSR1', () => {});
   process.on('unhandledRejection', (error) => log.error({ error }, 'an error was not handled'));
   await startTracing(config, names.length === 1 ? `osapi-${names[0]}` : 'osapi');
   const running: Component[] = [];

@@ -6,6 +6,8 @@ export interface Step<Result = never> {
   diff?: string;
   /** Marks an action, such as a restart, which a second inspection would ask for again. */
   always?: boolean;
+  /** Marks OSAPI's own bookkeeping, which is run and undone like any step, but is no change to the host. */
+  quiet?: boolean;
   /** May return result fields that are known only afterwards. */
   // biome-ignore lint/suspicious/noConfusingVoidType: most steps return nothing
   run(): Promise<Partial<Result> | void>;

@@ -37,8 +37,7 @@ function recordStep(path: string, before: Deployment | undefined, after: typeof 
   const store = (record: typeof before): Promise<void> =>
     record ? context.deployments.put(record) : context.deployments.delete(path);
   const description = `${after ? 'record' : 'forget'} the deployment of ${path}`;
-  const step = { description, quiet: true, run: () => store(after), undo: () => store(before) };
-  return step;
+  return { description, quiet: true, run: () => store(after), undo: () => store(before) };
 }
 
 export async function deploySteps(wanted: WantedDeployment, context: JobContext): Promise<Step[]> {
@@ -71,7 +70,7 @@ export async function undeploySteps(path: string, context: JobContext): Promise<
 }
 
 export function changesHost(steps: Step[]): boolean {
-  return steps.some((step) => !('quiet' in step));
+  return steps.some(({ quiet }) => !quiet);
 }
 
 /** Ends the steps with one that makes their files count. That one also runs once the files have been put back. */
