@@ -1,11 +1,12 @@
 // A job's results, for people: tables, then output, changes, warnings and errors.
 import type { Table } from '../catalog/definition.ts';
+import { type Grid, gridOf } from '../catalog/grid.ts';
 import type { AnyResult, Description, JobReply, PlannedChange } from '../sdk/index.ts';
 import { plural } from '../text/phrases.ts';
 import { harmless } from '../text/terminal.ts';
 import type { Colors } from './output.ts';
-import { type Grid, measureFor, type Page, pageOf, toned, wrap } from './table-layout.ts';
-import { gridOf, paragraphs, titled } from './tables.ts';
+import { measureFor, type Page, pageOf, toned, wrap } from './table-layout.ts';
+import { paragraphs, titled } from './tables.ts';
 
 export interface ResultView {
   /** Absent when the job's operation is newer than this program. */

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { createColors } from 'picocolors';
 import stringWidth from 'string-width';
 import { describe, expect, it } from 'vitest';
+import { gridOf } from '../catalog/grid.ts';
 import { layOut } from './table-layout.ts';
-import { gridOf } from './tables.ts';
 
 const colors = createColors(false);
 const id = '0190c0de-0000-7000-8000-000000000001';

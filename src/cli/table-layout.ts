@@ -1,13 +1,7 @@
 // Lays text out in columns that fit the terminal.
+import type { Grid } from '../catalog/grid.ts';
 import { harmless } from '../text/terminal.ts';
 import { type Colors, colorsOf, isTerminal } from './output.ts';
-
-export interface Grid {
-  headers: string[];
-  rows: string[][];
-  /** It describes one thing, so it turns vertical when wide, even in a pipe. A list there keeps a line for each row. */
-  isRecord?: boolean;
-}
 
 export interface Page {
   /** Infinite in a pipe. */
