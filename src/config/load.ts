@@ -101,7 +101,7 @@ async function fromEnvironment(env: NodeJS.ProcessEnv, values: Values): Promise<
     if (map) entries.push([map, name.slice(variableOf(map).length + 1).toLowerCase(), given]);
     if (!key) continue;
     const structured = SETTINGS.get(key)?.fallback === '' && /^(\{|\[[\s"'{\]])/.test(value);
-    values.set(key, structured ? (await import('./yaml-file.ts')).parseYaml(value, written) : given);
+    values.set(key, structured ? (await import('./yaml-values.ts')).parseYaml(value, written) : given);
   }
   for (const [map, name, given] of entries) {
     const earlier = values.get(map);

@@ -7,7 +7,7 @@ import { checkStack } from './check.ts';
 import { admit, owed } from './conditions.ts';
 import { namedBy, waitsFor } from './order.ts';
 import { type BlockReport, type HostReport, hasEnded, recapOf, type StackReport } from './report.ts';
-import { refuseProblems, type Sources, storeSources } from './sources.ts';
+import { refuseProblems, type Sources, storeSources, verifySavedSources } from './sources.ts';
 import { type Host, settle } from './targets.ts';
 
 export interface ApplyOptions {
@@ -122,6 +122,7 @@ export async function applyStack(client: Client, stack: Stack, options: ApplyOpt
   const settled = new Map<string, Host[]>();
   for (const target of new Set(stack.blocks.map((block) => targetOf(block, stack))))
     settled.set(target, await settle(client, target));
+  await verifySavedSources(client, stack);
   const temporary: string[] = [];
   try {
     const stored = await storeSources(client, stack, sources, dry_run ? temporary : undefined);

@@ -4,7 +4,7 @@ import { jsonSchemaOf } from '../catalog/describe.ts';
 import { fromText, type JsonSchema } from '../catalog/description.ts';
 import { type Block, blockShape, type Stack, stackShape } from '../catalog/endpoints/stack.ts';
 import { data, type Given, UsageError } from '../config/setting.ts';
-import { parseYaml } from '../config/yaml-file.ts';
+import { parseYaml } from '../config/yaml-values.ts';
 import { decodeText } from '../text/decode.ts';
 import { messageOf } from '../text/phrases.ts';
 import { blockAction } from './actions.ts';

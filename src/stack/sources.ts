@@ -1,8 +1,10 @@
 // Puts the files that blocks name as `source` into the object store.
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex, randomBytes } from '@noble/hashes/utils.js';
 import type { Stack } from '../catalog/endpoints/stack.ts';
 import { ApiError, type Client } from '../sdk/index.ts';
 import { quote } from '../text/phrases.ts';
-import { withObject } from './actions.ts';
+import { blockAction, withObject } from './actions.ts';
 import { checkSavable, InvalidStack, inBlock, type Problem } from './check.ts';
 
 /** The content of each `source`, by its path as the stack spells it. */
@@ -26,19 +28,41 @@ export function refuseProblems(problems: Problem[], stack: Stack, sources: Sourc
   if (missing.length) throw new InvalidStack(missing);
 }
 
-async function sha256(content: Uint8Array<ArrayBuffer>): Promise<string> {
-  if (!crypto.subtle) throw new Error('a browser can upload a source only from a page that came over HTTPS');
-  const digest = new Uint8Array(await crypto.subtle.digest('SHA-256', content));
-  return [...digest].map((byte) => byte.toString(16).padStart(2, '0')).join('');
-}
+/** The object that holds a source is named for the start of its SHA-256. */
+const SOURCE_OBJECT = /^stack-[\da-f]{32}$/;
 
-async function isStored(client: Client, name: string, digest: string): Promise<boolean> {
+/** Whoever may add files could have taken the name first, so the name alone proves nothing. */
+async function stateOf(client: Client, name: string): Promise<'stored' | 'missing' | 'altered'> {
   try {
-    return (await client.file.get({ name })).sha256 === digest;
+    const { sha256, content_type } = await client.file.get({ name });
+    return name === objectNameOf(sha256) && content_type === 'raw' ? 'stored' : 'altered';
   } catch (error) {
-    if (error instanceof ApiError && error.status === 404) return false;
+    if (error instanceof ApiError && error.status === 404) return 'missing';
     throw error;
   }
+}
+
+function objectNameOf(digest: string): string {
+  return `stack-${digest.slice(0, 32)}`;
+}
+
+function altered(name: string): string {
+  return `the stored file ${name} is not the source that it is named for: delete it`;
+}
+
+/** Throws `InvalidStack` if a source that was uploaded when the stack was saved is gone, or is another file now. */
+export async function verifySavedSources(client: Client, { blocks }: Stack): Promise<void> {
+  const problems: Problem[] = [];
+  for (const [index, block] of blocks.entries()) {
+    const field = blockAction(block)?.objectField ?? '';
+    const name = String(block.with?.[field]);
+    const state = SOURCE_OBJECT.test(name) ? await stateOf(client, name) : 'stored';
+    if (state === 'stored') continue;
+    const fault = state === 'altered' ? `${altered(name)}, and` : `the stored file ${name} is gone:`;
+    const message = `${fault} save the stack again from its file`;
+    problems.push(inBlock(index, block, { path: ['with', field], message }));
+  }
+  if (problems.length) throw new InvalidStack(problems);
 }
 
 /**
@@ -54,10 +78,12 @@ export async function storeSources(
   const objects = new Map<string | undefined, string>();
   for (const [path, file] of sources) {
     if (!stack.blocks.some(({ source }) => source === path)) continue;
-    const digest = await sha256(file);
-    let name = `stack-${digest.slice(0, 32)}`;
-    if (!(await isStored(client, name, digest))) {
-      if (temporary) name = `stack-preview-${crypto.randomUUID()}`;
+    // A browser offers its own SHA-256 and UUIDs only to pages that came over HTTPS.
+    let name = objectNameOf(bytesToHex(sha256(file)));
+    const state = await stateOf(client, name);
+    if (state === 'altered') throw new InvalidStack([{ path: [], message: altered(name) }]);
+    if (state === 'missing') {
+      if (temporary) name = `stack-preview-${bytesToHex(randomBytes(16))}`;
       temporary?.push(name);
       await client.file.upload({ name, file });
     }

@@ -37,17 +37,21 @@ async function bytesOf(path: string): Promise<Uint8Array<ArrayBuffer>> {
   return new Uint8Array(await (await openUpload(path)).arrayBuffer());
 }
 
-async function readStackFile(command: Command, check = checkStack): Promise<Loaded> {
-  const file: string = command.opts().file;
-  const readSource = (source: string): ReturnType<typeof bytesOf> => bytesOf(resolve(dirname(file), source));
-  try {
-    return await readStack(await bytesOf(file), { file: file === '-' ? 'stdin' : file, readSource, check });
-  } catch (cause) {
+/** A mistake in the stack is wrong usage: nothing has run. */
+function refusing(command: Command): (cause: unknown) => never {
+  return (cause) => {
     if (!(cause instanceof InvalidStack)) throw cause;
     if (wantsJson(command)) printJson({ error: cause.message, problems: cause.problems });
     const { length } = cause.problems;
     throw new UsageError(length > 1 ? `the stack has ${length} mistakes\n${cause.message}` : cause.message, { cause });
-  }
+  };
+}
+
+async function readStackFile(command: Command, check = checkStack): Promise<Loaded> {
+  const file: string = command.opts().file;
+  const readSource = (source: string): ReturnType<typeof bytesOf> => bytesOf(resolve(dirname(file), source));
+  const options = { file: file === '-' ? 'stdin' : file, readSource, check };
+  return readStack(await bytesOf(file), options).catch(refusing(command));
 }
 
 /** The first Ctrl-C cancels the jobs and waits for their results. A second one ends the program as usual. */
@@ -91,7 +95,7 @@ async function run(command: Command, dryRun: boolean): Promise<StackReport> {
   return withClient(command, async (client) => {
     const loaded: Loaded = fromFile ?? (await client.stack.get({ name }));
     const stack = { ...loaded.stack, target: target ?? loaded.stack.target };
-    return runShown(client, command, { ...loaded, stack }, dryRun);
+    return runShown(client, command, { ...loaded, stack }, dryRun).catch(refusing(command));
   });
 }
 
@@ -126,7 +130,7 @@ export const validate: Define = (command) => {
 export const save: Define = (command) => {
   command.addOption(fileOption().makeOptionMandatory()).action(async () => {
     const { stack, sources } = await readStackFile(command, checkSavable);
-    const reply = await withClient(command, (client) => saveStack(client, stack, sources));
+    const reply = await withClient(command, (client) => saveStack(client, stack, sources).catch(refusing(command)));
     if (wantsJson(command)) printJson(reply);
     else print(`The stack ${reply.name} ${reply.changed ? 'is saved' : 'was saved already, with the same content'}.`);
   });
