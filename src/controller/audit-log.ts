@@ -1,5 +1,4 @@
-// The audit stream. Each entry has a subject of its own, so a change's answer replaces the record of its intent.
-import { randomInt, randomUUID } from 'node:crypto';
+// The audit stream. An entry's subject is `{kind}.{id}`, so a change's answer replaces the record of its intent.
 import { DeliverPolicy } from '@nats-io/jetstream';
 import { within } from '../async/timing.ts';
 import { parseJson } from '../broker/bucket.ts';
@@ -10,13 +9,22 @@ import { FORMAT } from '../jobs/records.ts';
 import { messageOf } from '../text/phrases.ts';
 import type { Base } from './services.ts';
 
-/** Requests without a valid token take turns in this many subjects, so they can only ever replace each other. */
-const ANONYMOUS_SLOTS = 10_000;
-const ANONYMOUS_ENTRY_BYTES = 2048;
-/** Entries that may wait for the broker. A flood of anonymous ones must not slow real work either. */
-const MOST_WAITING = { known: 20_000, anonymous: 256 };
+/**
+ * Each kind but changes is cut back to its `share` of the log, so that no amount of polling or guessing can push a change
+ * out. `waiting` is how many entries may wait for the broker: a flood must not slow real work either.
+ */
+const KINDS = {
+  change: { share: Number.POSITIVE_INFINITY, waiting: 20_000 },
+  read: { share: 0.4, waiting: 20_000 },
+  denied: { share: 0.05, waiting: 20_000 },
+  anonymous: { share: 0.05, waiting: 256 },
+};
+/** Turns a share into a number of entries. A usual one is a fifth of this. */
+const ENTRY_BYTES = 2048;
 /** How many entries a page may read and pass over, before it is cheaper to look for a later start. */
 const SLACK = 100;
+
+type Kind = keyof typeof KINDS;
 
 function entryOf(bytes: Uint8Array): AuditEntry {
   const { v: _, ...entry } = parseJson(bytes) as AuditEntry & { v: number };
@@ -25,106 +33,128 @@ function entryOf(bytes: Uint8Array): AuditEntry {
 
 export class AuditLog {
   readonly #base: Base;
-  readonly #slots: number;
-  readonly #waiting = { known: new Set<Promise<unknown>>(), anonymous: new Set<Promise<unknown>>() };
-  #slot: number;
+  readonly #intended = new WeakSet<AuditEntry>();
+  readonly #writing = new Set<Promise<unknown>>();
+  readonly #waiting = { change: 0, read: 0, denied: 0, anonymous: 0 };
+  readonly #written = { ...this.#waiting };
   #dropped = 0;
 
   constructor(base: Base) {
-    const { max_bytes } = base.config.nats.audit;
     this.#base = base;
-    this.#slots = Math.min(ANONYMOUS_SLOTS, Math.ceil(max_bytes / 10 / ANONYMOUS_ENTRY_BYTES) || ANONYMOUS_SLOTS);
-    this.#slot = randomInt(this.#slots);
   }
 
   /** Must succeed before a change is carried out. */
   async recordIntent(entry: AuditEntry): Promise<void> {
-    await this.#publish(this.#base.link.require().session, `entry.${entry.id}`, entry).catch((cause: unknown) => {
+    const { session } = this.#base.link.require();
+    this.#intended.add(entry);
+    await this.#publish(session, 'change', entry).catch((cause: unknown) => {
       throw new BrokerAway(`nothing was done, as the audit log cannot be written: ${messageOf(cause)}`, { cause });
     });
   }
 
   /** Does not hold up the answer, and rides out an outage. */
   record(entry: AuditEntry, anonymous: boolean): void {
-    const kind = anonymous ? 'anonymous' : 'known';
-    const waiting = this.#waiting[kind];
-    if (waiting.size >= MOST_WAITING[kind]) {
+    const { link, log } = this.#base;
+    const kind = anonymous ? 'anonymous' : this.#kindOf(entry);
+    if (this.#waiting[kind] >= KINDS[kind].waiting) {
       if (this.#dropped++ % 1000 === 0)
-        this.#base.log.warn({ dropped: this.#dropped, kind }, 'audit entries come faster than they can be stored');
+        log.warn({ dropped: this.#dropped, kind }, 'audit entries come faster than they can be stored');
       return;
     }
-    // An anonymous entry's id ends in its slot, so that it can be found again.
-    if (anonymous) entry.id = randomUUID().slice(0, -4) + String(this.#slot++ % this.#slots).padStart(4, '0');
-    const key = anonymous ? `anonymous.${entry.id.slice(-4)}` : `entry.${entry.id}`;
-    const done = (): boolean => waiting.delete(writing);
-    const writing: Promise<unknown> = this.#base.link
-      .persist(({ session }) => this.#publish(session, key, entry))
-      .then(done, done);
-    waiting.add(writing);
+    this.#waiting[kind]++;
+    const writing: Promise<unknown> = link
+      .persist(({ session }) => this.#publish(session, kind, entry).then(() => session))
+      .then((session) => this.#trim(session, kind))
+      .catch((error: unknown) => log.debug({ error }, 'cannot write or trim the audit log'))
+      .finally(() => {
+        this.#waiting[kind]--;
+        this.#writing.delete(writing);
+      });
+    this.#writing.add(writing);
   }
 
   /** Waits, for a moment at most, for the entries of requests that have been answered. */
   async flush(): Promise<void> {
-    await within(2000, Promise.all([...this.#waiting.known, ...this.#waiting.anonymous]));
+    await within(2000, Promise.all(this.#writing));
   }
 
   async get(id: string): Promise<AuditEntry | undefined> {
+    await this.flush();
     const { link, layout } = this.#base;
-    for (const key of [`entry.${id}`, `anonymous.${id.slice(-4)}`]) {
-      const message = await link
-        .require()
-        .session.jsm.streams.getMessage(layout.audit, { last_by_subj: `${layout.auditSubjects}.${key}` });
-      const entry = message && entryOf(message.data);
-      if (entry?.id === id) return entry;
-    }
-    return undefined;
+    const { jsm } = link.require().session;
+    const found = await Promise.all(
+      Object.keys(KINDS).map((kind) => jsm.streams.getMessage(layout.audit, { last_by_subj: this.#subject(kind, id) })),
+    );
+    const message = found.find(Boolean);
+    return message ? entryOf(message.data) : undefined;
   }
 
   /** Newest first. */
-  async page(offset: number, limit: number): Promise<{ total: number; items: AuditEntry[] }> {
+  async page(offset: number, limit: number, onlyChanges = false): Promise<{ total: number; items: AuditEntry[] }> {
     await this.flush();
     const { link, layout } = this.#base;
     const { session } = link.require();
-    const { messages: total, first_seq, last_seq } = (await session.jsm.streams.info(layout.audit)).state;
+    const subjects = this.#subject(onlyChanges ? 'change' : '*', '*');
+    const { messages, first_seq, last_seq } = (await session.jsm.streams.info(layout.audit)).state;
+    const total = onlyChanges ? await this.#countFrom(session, subjects, 1) : messages;
     if (offset >= total) return { total, items: [] };
     const wanted = Math.min(total, offset + limit);
-    // Replaced entries leave gaps, so the sequence at which the page starts has to be searched for.
+    // The sequence has gaps, so the place at which the page starts has to be searched for.
     let [early, late] = [{ seq: first_seq, count: total }, last_seq - wanted + 2];
     for (let step = SLACK / 2; early.count > wanted + SLACK && late - early.seq > 1; step *= 4) {
       const seq = Math.max(late - step, Math.floor((early.seq + late) / 2));
-      const count = await this.#countBetween(session, seq, last_seq);
+      const count = await this.#countFrom(session, subjects, seq);
       if (count >= wanted) early = { seq, count };
       else late = seq;
     }
     const items: AuditEntry[] = [];
-    for await (const message of readStream(session, layout.audit, { from: early.seq, most: early.count - offset })) {
-      if (message.seq <= last_seq) items.unshift(entryOf(message.data));
-    }
+    const span = { subjects, from: early.seq, most: early.count - offset };
+    for await (const message of readStream(session, layout.audit, span)) items.unshift(entryOf(message.data));
     return { total, items: items.slice(0, limit) };
   }
 
   /** Oldest first, read as fast as they are taken. */
-  async *all(): AsyncGenerator<AuditEntry> {
+  async *all(onlyChanges = false): AsyncGenerator<AuditEntry> {
     await this.flush();
     const { link, layout } = this.#base;
-    for await (const message of readStream(link.require().session, layout.audit)) yield entryOf(message.data);
+    const subjects = this.#subject(onlyChanges ? 'change' : '*', '*');
+    for await (const message of readStream(link.require().session, layout.audit, { subjects }))
+      yield entryOf(message.data);
   }
 
-  async #countBetween({ jsm }: Session, from: number, last: number): Promise<number> {
+  #kindOf(entry: AuditEntry): Kind {
+    if (this.#intended.has(entry)) return 'change';
+    return entry.response_code === 401 || entry.response_code === 403 ? 'denied' : 'read';
+  }
+
+  #subject(kind: string, id: string): string {
+    return `${this.#base.layout.auditSubjects}.${kind}.${id}`;
+  }
+
+  /** At the first entry of a kind, and then each time that it has grown by a tenth. */
+  async #trim({ jsm }: Session, kind: Kind): Promise<void> {
+    const { config, layout } = this.#base;
+    const bytes = config.nats.audit.max_bytes || (kind === 'anonymous' ? 2 ** 30 : Number.POSITIVE_INFINITY);
+    const keep = Math.ceil((bytes * KINDS[kind].share) / ENTRY_BYTES);
+    if (!Number.isFinite(keep) || this.#written[kind]++ % Math.ceil(keep / 10)) return;
+    await jsm.streams.purge(layout.audit, { filter: this.#subject(kind, '*'), keep });
+  }
+
+  async #countFrom({ jsm }: Session, subjects: string, from: number): Promise<number> {
     const stream = this.#base.layout.audit;
-    const probe = {
+    const { name, num_pending } = await jsm.consumers.add(stream, {
+      filter_subject: subjects,
       deliver_policy: DeliverPolicy.StartSequence,
       opt_start_seq: from,
       ack_policy: 'none',
       mem_storage: true,
       num_replicas: 1,
-    } as const;
-    const { name, num_pending } = await jsm.consumers.add(stream, probe);
+    });
     jsm.consumers.delete(stream, name).catch(() => {});
-    return num_pending - ((await jsm.streams.info(stream)).state.last_seq - last);
+    return num_pending;
   }
 
-  #publish({ js }: Session, key: string, entry: AuditEntry): Promise<unknown> {
-    return js.publish(`${this.#base.layout.auditSubjects}.${key}`, JSON.stringify({ v: FORMAT, ...entry }));
+  #publish({ js }: Session, kind: Kind, entry: AuditEntry): Promise<unknown> {
+    return js.publish(this.#subject(kind, entry.id), JSON.stringify({ v: FORMAT, ...entry }));
   }
 }

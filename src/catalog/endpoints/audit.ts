@@ -19,6 +19,8 @@ const entry = {
   dry_run: z.boolean().optional(),
 };
 
+const filter = { changes: z.boolean().optional().describe('Only the requests that change something') };
+
 export type AuditEntry = z.output<z.ZodObject<typeof entry>>;
 
 export const auditEndpoints = {
@@ -28,7 +30,7 @@ export const auditEndpoints = {
       summary: 'List audit entries, newest first',
       route: 'GET /api/audit',
       permission: 'audit:read',
-      input: paging(20),
+      input: { ...filter, ...paging(20) },
       result: { total_items: z.int(), items: z.array(z.object(entry)) },
       cli: {
         words: 'audit list',
@@ -55,6 +57,7 @@ export const auditEndpoints = {
       route: 'GET /api/audit/export',
       format: 'items',
       permission: 'audit:read',
+      input: filter,
       result: entry,
       cli: { words: 'audit export', example: '--output audit.jsonl' },
     }),

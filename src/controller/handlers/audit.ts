@@ -12,8 +12,8 @@ function logOf({ services, caller }: Call): AuditLog {
 
 export const auditHandlers: Handlers<typeof auditEndpoints> = {
   audit: {
-    async list({ offset, limit }, call) {
-      const { total, items } = await logOf(call).page(offset, limit);
+    async list({ offset, limit, changes }, call) {
+      const { total, items } = await logOf(call).page(offset, limit, changes);
       return { total_items: total, items };
     },
     async get({ id }, call) {
@@ -21,6 +21,6 @@ export const auditHandlers: Handlers<typeof auditEndpoints> = {
       if (!entry) throw new Refusal(404, `there is no audit entry ${id}`);
       return { entry };
     },
-    export: async (_, call) => logOf(call).all(),
+    export: async ({ changes }, call) => logOf(call).all(changes),
   },
 };

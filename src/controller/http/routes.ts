@@ -93,8 +93,8 @@ export function addRoutes(app: FastifyInstance, services: Services): void {
         job_id: entry.job_id,
       });
       monitor.metrics?.requestAnswered(method, path, code, ms);
-      if (permission !== 'public')
-        audit.record({ ...entry, response_code: code, duration_ms: Math.round(ms) }, call.caller === NOBODY);
+      Object.assign(entry, { response_code: code, duration_ms: Math.round(ms) });
+      if (permission !== 'public') audit.record(entry, call.caller === NOBODY);
     });
     if (permission === 'public') return;
     call.caller = await access.authenticate(request.headers.authorization);

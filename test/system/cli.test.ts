@@ -1,0 +1,99 @@
+// The CLI and the SDK against a real controller with two agents.
+import { execFile } from 'node:child_process';
+import { createHash, randomBytes } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { describe, expect, it } from 'vitest';
+import { projectRoot } from '../harness/program.ts';
+import { useSystem } from '../harness/system.ts';
+
+const system = useSystem({ agents: { 'web-01': {}, 'web-02': {} } });
+const cli = (line: string) => system.cli(line.split(' '));
+
+/** A script that writes a line, and a second one once the test has made the file. */
+function gated(name: string) {
+  const gate = join(system.folder, name);
+  return {
+    script: `echo first; until [ -e ${gate} ]; do sleep 0.05; done; echo last`,
+    open: () => writeFileSync(gate, ''),
+  };
+}
+
+describe('the CLI', () => {
+  it('finds the local controller and its token by itself', async () => {
+    expect(await cli('node command exec --command echo --args @fact.hostname --target _all')).toEqual({
+      code: 0,
+      stdout: 'HOSTNAME  STATUS  EXIT  STDOUT\nweb-01    ok      0     web-01\nweb-02    ok      0     web-02\n',
+      stderr: expect.stringMatching(/\n2 hosts: 2 ok\n$/),
+    });
+  });
+
+  it('refuses a change with no target', async () => {
+    const ended = await cli('node sysctl delete --key vm.swappiness --dry-run');
+    expect(ended).toEqual({ code: 1, stdout: '', stderr: expect.stringContaining('target') });
+  });
+
+  it('exits with the remote code', async () => {
+    const ended = await system.cli(['node', 'command', 'shell', '--command', 'printf out; exit 7', '--stdout']);
+    expect(ended).toEqual({ code: 7, stdout: 'out', stderr: '' });
+  });
+
+  it('prints output while the command runs, and after Ctrl-C says how to follow it', async () => {
+    const { script, open } = gated('follow');
+    const running = system.run(['client', 'node', 'command', 'shell', '--command', script, '-T', 'web-01', '--follow']);
+    await running.printed('web-01 | first\n');
+    const { code, stderr } = await running.stop('SIGINT');
+    expect(code).toBe(130);
+    const following = cli(/osapi client (job follow .*)/.exec(stderr)[1]);
+    open();
+    expect(await following).toMatchObject({ code: 0, stdout: expect.stringContaining('web-01 | last\n') });
+  });
+
+  it('uploads a file, and exports the audit log that says so', async () => {
+    const [file, log] = [join(system.folder, 'upload'), join(system.folder, 'audit.jsonl')];
+    const content = randomBytes(3_000_000);
+    writeFileSync(file, content);
+    const { stdout } = await cli(`file upload --name blob --file ${file} --json`);
+    expect(JSON.parse(stdout).sha256).toBe(createHash('sha256').update(content).digest('hex'));
+    await cli(`audit export --output ${log}`);
+    const entries = readFileSync(log, 'utf8')
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line));
+    expect(entries).toContainEqual(expect.objectContaining({ operation_id: 'file.upload' }));
+  });
+});
+
+describe('the SDK', () => {
+  it('gives the same reply with events as without', async () => {
+    const plain = await system.client.hostname.get('_all');
+    const followed = await system.client.hostname.get('_all', { onEvent() {} });
+    expect(followed.results).toEqual(plain.results);
+    expect(plain.results).toHaveLength(2);
+  });
+
+  it('works as the built package', async () => {
+    const program = `import { Client } from 'osapi/sdk';
+      const [, url, token] = process.argv;
+      console.log(String((await new Client({ url, token }).agent.list()).total));`;
+    const args = ['--input-type=module', '-e', program, system.url, system.adminToken];
+    expect((await promisify(execFile)(process.execPath, args, { cwd: projectRoot })).stdout).toBe('2\n');
+  });
+
+  it('follows a job through a restart of the controller', async () => {
+    const { script, open } = gated('restart');
+    let restarted: Promise<void> | undefined;
+    const restart = async () => {
+      await system.controller.stop('SIGKILL');
+      open();
+      system.controller.start();
+    };
+    const onEvent = ({ type }) => {
+      if (type === 'output') restarted ??= restart();
+    };
+    const { results } = await system.client.command.shell('web-01', { command: script }, { onEvent });
+    expect(results).toMatchObject([{ status: 'ok', stdout: 'first\nlast\n' }]);
+    expect(restarted).toBeDefined();
+  });
+});
