@@ -6,6 +6,7 @@ import { Loaded } from '@/components/shell/loaded.tsx';
 import { Page } from '@/components/shell/page.tsx';
 import { Card } from '@/primitives/card.tsx';
 import { Pager } from '@/primitives/pager.tsx';
+import { Segments } from '@/primitives/segments.tsx';
 import { download } from '@/state/download.ts';
 import { report, useEndpoint } from '@/state/endpoints.ts';
 import { api } from '@/state/session.ts';
@@ -13,24 +14,36 @@ import { offsetIn, useAddress } from '@/state/use-address.ts';
 
 const LIMIT = 25;
 
-async function exportAll(): Promise<void> {
+const VIEWS = [
+  { value: 'changes', label: 'Changes' },
+  { value: 'all', label: 'Every request' },
+];
+
+async function exportAll(changes?: boolean): Promise<void> {
   const lines: string[] = [];
-  for await (const entry of api().audit.export()) lines.push(`${JSON.stringify(entry)}\n`);
+  for await (const entry of api().audit.export({ changes })) lines.push(`${JSON.stringify(entry)}\n`);
   download('osapi-audit.jsonl', lines);
 }
 
 export function AuditPage(): ReactNode {
   const [params, change] = useAddress();
   const offset = offsetIn(params);
+  const changes = params.get('show') === 'all' ? undefined : true;
   // Not polled: each reading is itself an entry.
-  const log = useEndpoint('audit.list', { limit: LIMIT, offset }, { keep: true });
+  const log = useEndpoint('audit.list', { changes, limit: LIMIT, offset }, { keep: true });
   const actions = (
-    <GuardedButton calls={['audit.export']} icon={Download} onClick={() => exportAll().catch(report)}>
+    <GuardedButton calls={['audit.export']} icon={Download} onClick={() => exportAll(changes).catch(report)}>
       Export
     </GuardedButton>
   );
   return (
     <Page title="Audit" description="Who asked for what, and the answer, newest first." actions={actions}>
+      <Segments
+        label="Show"
+        value={changes ? 'changes' : 'all'}
+        options={VIEWS}
+        onChange={(show) => change({ show: show === 'all' ? show : '', offset: '' })}
+      />
       <Card>
         <Loaded from={log}>
           {({ items, total_items }) => (

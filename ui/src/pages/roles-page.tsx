@@ -8,8 +8,12 @@ import { Card } from '@/primitives/card.tsx';
 import { Pairs } from '@/primitives/pairs.tsx';
 import { Text } from '@/primitives/text.tsx';
 import { Time } from '@/primitives/time.tsx';
+import { operations } from '@/state/catalog.ts';
 import { useEndpoint } from '@/state/endpoints.ts';
 import { roleTitle, useIdentity } from '@/state/identity.ts';
+
+/** The controller also lists the routes that it answers itself. */
+const BLOCKS = new Set(operations.map(({ name }) => name));
 
 export function RolesPage(): ReactNode {
   const me = useIdentity();
@@ -51,7 +55,7 @@ export function RolesPage(): ReactNode {
               </ul>
             </Card>
             <PermissionMatrix {...reply} />
-            <BlockNeeds operations={reply.operations} />
+            <BlockNeeds operations={reply.operations.filter(({ name }) => BLOCKS.has(name))} />
           </div>
         )}
       </Loaded>

@@ -1,6 +1,6 @@
 import { useVirtualizer } from '@tanstack/react-virtual';
 import { ArrowDown, ArrowUp } from 'lucide-react';
-import { type MouseEvent, type ReactNode, useMemo, useRef, useState } from 'react';
+import { type KeyboardEvent, type MouseEvent, type ReactNode, useMemo, useRef, useState } from 'react';
 import { cn } from './cn.ts';
 
 export interface Column<Row> {
@@ -33,6 +33,7 @@ const ALIGN = { right: 'text-right tabular-nums', center: 'text-center' };
 const ROW_HEIGHT = 36;
 /** Up to this many rows are all in the page, where the browser's own search finds them. */
 const ALL_ROWS = 100;
+const CONTROLS = 'a, button:enabled';
 const collator = new Intl.Collator(undefined, { numeric: true });
 
 function compare(a: string | number, b: string | number): number {
@@ -41,6 +42,19 @@ function compare(a: string | number, b: string | number): number {
 
 function cellClasses<Row>({ from, align, className }: Column<Row>): string {
   return cn('whitespace-nowrap px-2 first:pl-4 last:pr-4', from && FROM[from], align && ALIGN[align], className);
+}
+
+/** Up and down move the focus to the same place in the next row, and from the table itself into its rows. */
+function stepThroughRows(event: KeyboardEvent<HTMLElement>): void {
+  if (event.key !== 'ArrowDown' && event.key !== 'ArrowUp') return;
+  const cell = (event.target as Element).closest('td');
+  const row = cell?.parentElement?.[event.key === 'ArrowDown' ? 'nextElementSibling' : 'previousElementSibling'];
+  const place = cell ? row?.children[cell.cellIndex] : event.currentTarget.querySelector('tbody');
+  const next = place?.querySelector<HTMLElement>(CONTROLS) ?? row?.querySelector<HTMLElement>(CONTROLS);
+  if (!next) return;
+  event.preventDefault();
+  next.focus({ preventScroll: true });
+  next.scrollIntoView({ block: 'nearest' });
 }
 
 /** A table that sorts, drops its lesser columns when narrow, and draws only the rows in view when long. */
@@ -82,7 +96,12 @@ export function DataTable<Row>({ label, columns, rows, rowKey, onOpen, fixed, cl
       aria-label={`${label} table`}
       // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it
       tabIndex={0}
-      className={cn('@container relative overflow-auto -outline-offset-2', long && 'max-h-144', className)}
+      onKeyDown={stepThroughRows}
+      className={cn(
+        '@container relative scroll-pt-10 scroll-pb-2 overflow-auto -outline-offset-2',
+        long && 'max-h-144',
+        className,
+      )}
     >
       <table
         aria-label={label}
@@ -124,7 +143,7 @@ export function DataTable<Row>({ label, columns, rows, rowKey, onOpen, fixed, cl
             <tr
               key={rowKey?.(row) ?? first + index}
               aria-rowindex={first + index + 2}
-              className={cn('group hover:bg-sunken', onOpen && 'cursor-pointer')}
+              className={cn('group hover:bg-sunken has-focus-visible:bg-sunken', onOpen && 'cursor-pointer')}
               onClick={onOpen && ((event) => open(event, row))}
             >
               {columns.map(({ header, cell }, at) => (

@@ -16,7 +16,7 @@ export function Segments<Value extends string>({ label, value, options, onChange
       aria-label={label}
       value={value}
       onValueChange={(next) => next && onChange(next as Value)}
-      className="flex w-fit max-w-full gap-0.5 overflow-x-auto rounded-md bg-hover p-0.5"
+      className="flex w-fit max-w-full flex-wrap gap-0.5 rounded-md bg-hover p-0.5"
     >
       {options.map((option) => (
         <ToggleGroup.Item

@@ -8,9 +8,10 @@ import { KeyDetails } from './key-details.tsx';
 export type PendingAgent = Reply<'agent.pending'>['agents'][number];
 type Verb = 'drain' | 'undrain' | 'forget' | 'revoke' | 'accept' | 'reject';
 
-async function send(verb: Verb, { machine_id }: { machine_id: string }, fingerprint?: string): Promise<boolean> {
-  const reply = await act(`agent.${verb}`, { hostname: machine_id, fingerprint });
-  if (reply) toast(reply.message);
+async function send(verb: Verb, agent: AgentView | PendingAgent, fingerprint?: string): Promise<boolean> {
+  const reply = await act(`agent.${verb}`, { hostname: agent.machine_id, fingerprint });
+  // The reply calls the host what the request did.
+  if (reply) toast(reply.message.replace(agent.machine_id, () => agent.hostname));
   return Boolean(reply);
 }
 

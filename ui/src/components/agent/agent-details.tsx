@@ -37,7 +37,7 @@ const CONDITIONS: Column<Item<'conditions'>>[] = [
     cell: ({ status }) => (status ? <Badge tone="warn">Active</Badge> : <Status tone="ok">Clear</Status>),
   },
   { header: 'Since', cell: (item) => <Time value={item.last_transition_time} />, from: 'sm', className: 'text-muted' },
-  { header: 'Reason', cell: ({ reason }) => reason, className: 'text-muted' },
+  { header: 'Reason', cell: ({ reason }) => reason, className: 'whitespace-normal py-1 text-muted' },
 ];
 
 export function AgentDetails({ agent }: { agent: AgentView }): ReactNode {

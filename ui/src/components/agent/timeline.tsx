@@ -1,4 +1,5 @@
 import type { TimelineEvent } from '@osapi/catalog/host-shapes.ts';
+import { formatDuration } from '@osapi/text/duration.ts';
 import { History } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Button } from '@/primitives/button.tsx';
@@ -10,7 +11,13 @@ import { labelOf } from '@/state/wording.ts';
 
 const STEP = 12;
 
-export function Timeline({ events, withHosts }: { events: TimelineEvent[]; withHosts?: boolean }): ReactNode {
+interface Props {
+  events: TimelineEvent[];
+  /** When a job began. Its events name their hosts, and are timed from then. */
+  since?: string;
+}
+
+export function Timeline({ events, since }: Props): ReactNode {
   const [most, setMost] = useState(STEP);
   if (!events.length) return <EmptyState icon={History} title="Nothing has happened yet" />;
   return (
@@ -25,9 +32,13 @@ export function Timeline({ events, withHosts }: { events: TimelineEvent[]; withH
             <div className="wrap-anywhere min-w-0 flex-1 pb-3 group-last:pb-0">
               <div className="flex flex-wrap items-baseline gap-x-2">
                 <Text variant="strong">{labelOf(event)}</Text>
-                {withHosts && <Text variant="muted">{hostname}</Text>}
-                <Text variant="caption" className="ml-auto">
-                  <Time absolute value={timestamp} />
+                {since && <Text variant="muted">{hostname}</Text>}
+                <Text variant="caption" title={timestamp} className="ml-auto tabular-nums">
+                  {since && index > 0 ? (
+                    `+${formatDuration(Math.max(0, Date.parse(timestamp) - Date.parse(since)))}`
+                  ) : (
+                    <Time absolute value={timestamp} />
+                  )}
                 </Text>
               </div>
               <Text as="p" variant="caption" tone={error ? 'danger' : undefined} className="line-clamp-3">

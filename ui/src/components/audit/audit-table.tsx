@@ -33,13 +33,21 @@ export function AuditTable({ entries }: { entries: AuditEntry[] }): ReactNode {
   const columns: Column<AuditEntry>[] = [
     {
       header: 'Time',
-      from: 'md',
-      className: 'w-48 text-muted',
-      cell: ({ timestamp }) => <Time absolute value={timestamp} />,
+      className: 'w-20 text-muted @2xl:w-48',
+      cell: ({ timestamp }) => (
+        <>
+          <span className="@2xl:hidden">
+            <Time value={timestamp} />
+          </span>
+          <span className="@max-2xl:hidden">
+            <Time absolute value={timestamp} />
+          </span>
+        </>
+      ),
     },
     {
       header: 'User',
-      className: 'w-24 @2xl:w-32',
+      className: 'w-18 @2xl:w-32',
       cell: ({ user }) => (
         <Text truncate tone={user ? undefined : 'neutral'}>
           {user || 'no token'}
@@ -48,7 +56,7 @@ export function AuditTable({ entries }: { entries: AuditEntry[] }): ReactNode {
     },
     {
       header: 'Operation',
-      className: '@5xl:w-60',
+      className: '@5xl:w-64',
       cell: (entry) => (
         <button type="button" className="flex max-w-full items-center gap-2 rounded-sm" onClick={() => open(entry)}>
           <Text variant="code" truncate className="font-medium hover:underline">
@@ -56,6 +64,16 @@ export function AuditTable({ entries }: { entries: AuditEntry[] }): ReactNode {
           </Text>
           {entry.dry_run && <Badge className="@max-lg:hidden">dry run</Badge>}
         </button>
+      ),
+    },
+    {
+      header: 'Target',
+      from: 'md',
+      className: 'w-36',
+      cell: ({ target }) => (
+        <Text variant="code" truncate>
+          {target}
+        </Text>
       ),
     },
     {

@@ -17,7 +17,10 @@ const LINKS = NODES.flatMap((from) =>
 /** A faint network map behind the top of a page. Its beacons are composited, so they cost no repainting. */
 export function Backdrop(): ReactNode {
   return (
-    <div aria-hidden className="fade-out-edges pointer-events-none absolute inset-x-0 top-0 -z-10 h-48 overflow-clip">
+    <div
+      aria-hidden
+      className="fade-out-edges pointer-events-none absolute inset-x-0 top-0 -z-10 h-48 overflow-clip max-sm:opacity-40"
+    >
       <div className="absolute top-0 right-0 h-48 w-232">
         <svg role="presentation" className="size-full fill-line-strong">
           <path d={LINKS} className="stroke-line-strong/60" />

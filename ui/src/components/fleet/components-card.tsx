@@ -43,14 +43,16 @@ export function ComponentsCard({ health }: { health: Remote<Reply<'health.status
           <>
             <DataTable label="Control plane" columns={COLUMNS} rows={registry.filter(({ type }) => type !== 'agent')} />
             <ul className="grid grid-cols-2 gap-x-4 gap-y-1.5 border-t px-4 py-3 text-muted text-xs sm:grid-cols-3">
-              {Object.entries(components).map(([name, { status, address }]) => (
-                <li key={name} title={address} className="truncate">
-                  <Status tone={PART_TONES[status]}>
-                    {name}
-                    {status === 'disabled' && ' (off)'}
-                  </Status>
-                </li>
-              ))}
+              {Object.entries(components)
+                .sort()
+                .map(([name, { status, address }]) => (
+                  <li key={name} title={address} className="truncate">
+                    <Status tone={PART_TONES[status]}>
+                      {name}
+                      {status === 'disabled' && ' (off)'}
+                    </Status>
+                  </li>
+                ))}
             </ul>
             {Object.entries(components)
               .filter(([, { status }]) => status === 'error')

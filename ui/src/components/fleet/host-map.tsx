@@ -9,7 +9,7 @@ import { labelOf } from '@/state/wording.ts';
 export function HostMap({ agents, shown }: { agents: AgentView[]; shown: AgentView[] }): ReactNode {
   const navigate = useNavigate();
   const lit = new Set(shown);
-  const size = agents.length > 200 ? 'size-2' : 'size-3.5';
+  const size = agents.length > 200 ? 'size-1 sm:size-2' : 'size-3.5';
   function open({ target }: MouseEvent): void {
     const machine_id = (target as HTMLElement).dataset.id;
     if (machine_id) void navigate(agentPath({ machine_id }));

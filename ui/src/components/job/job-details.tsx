@@ -49,7 +49,7 @@ export function JobDetails({ job }: { job: JobView }): ReactNode {
         </Card>
       )}
       <Card title="Timeline">
-        <Timeline events={job.timeline ?? []} withHosts />
+        <Timeline events={job.timeline ?? []} since={job.created} />
       </Card>
     </div>
   );

@@ -30,9 +30,8 @@ export function ResultTable({ table, hosts }: { table: Table; hosts: HostReport[
       ['Host', ...gridOf(table, undefined).headers.map(labelOf)].map(
         (header, at): Column<string[]> => ({
           header,
-          className: at ? 'font-mono text-xs' : 'font-medium',
           sortBy: (cells) => sortKey(cells[at]),
-          cell: (cells) => cells[at],
+          cell: (cells) => <Text variant={at ? 'code' : 'strong'}>{cells[at]}</Text>,
         }),
       ),
     [table],

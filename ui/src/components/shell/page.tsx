@@ -19,7 +19,7 @@ export function Page({ title, parent, badge, description, actions, children }: P
       <title>{`${title} · OSAPI`}</title>
       <div className="flex flex-wrap items-center justify-between gap-x-6 gap-y-3">
         <div className="min-w-0">
-          <div className="flex flex-wrap items-center gap-x-2">
+          <div className="flex flex-wrap items-center gap-x-2 gap-y-0.5">
             {parent && (
               <>
                 <TextLink quiet to={parent.to} className="text-muted text-xl tracking-tight">

@@ -39,14 +39,18 @@ export function Sidebar({ onSearch }: { onSearch(): void }): ReactNode {
             to={to}
             end={to === '/'}
             className={({ isActive }) =>
-              cn(ITEM, 'max-sm:gap-1 max-sm:px-1.5 max-sm:text-xs', isActive && 'bg-hover text-ink')
+              cn(
+                ITEM,
+                'max-sm:gap-1 max-sm:grow max-sm:justify-center max-sm:px-1 max-sm:text-xs',
+                isActive && 'bg-hover text-ink',
+              )
             }
           >
             <Icon aria-hidden className="size-4 max-sm:hidden" />
             {label}
-            {reads && lacks(reads) && <Lock role="img" aria-label="locked" className="ml-auto size-3" />}
+            {reads && lacks(reads) && <Lock role="img" aria-label="locked" className="size-3 lg:ml-auto" />}
             {to === ENROLLMENT && Boolean(waiting) && (
-              <Badge tone="accent" className="ml-auto">
+              <Badge tone="accent" className="lg:ml-auto">
                 {waiting}
               </Badge>
             )}

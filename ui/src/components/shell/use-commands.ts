@@ -1,4 +1,4 @@
-import { Check, Layers, ListChecks, Server, X } from 'lucide-react';
+import { BookOpen, Check, Layers, ListChecks, Server, X } from 'lucide-react';
 import { useNavigate } from 'react-router';
 import { accept, reject } from '@/components/agent/actions.tsx';
 import { agentPath } from '@/components/agent/standing.ts';
@@ -26,7 +26,10 @@ export function useCommands(search: string): Record<string, BarCommand[]> {
   const go = (to: string, state?: object) => () => void navigate(to, { state });
   const isJobId = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(search);
   return {
-    Pages: DESTINATIONS.map(({ to, label, icon }) => ({ label, icon, onSelect: go(to) })),
+    Pages: [
+      ...DESTINATIONS.map(({ to, label, icon }) => ({ label, icon, onSelect: go(to) })),
+      { label: 'API reference', icon: BookOpen, onSelect: () => location.assign('/api/docs') },
+    ],
     Jobs: isJobId ? [{ label: `Open job ${search}`, icon: ListChecks, onSelect: go(`/jobs/${search}`) }] : [],
     Hosts: (search ? agents : []).map((agent) => ({
       id: agent.machine_id,

@@ -5,9 +5,8 @@ import { REFERENCES } from '@osapi/stack/order.ts';
 import { ChevronRight } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { SchemaForm } from '@/components/form/schema-form.tsx';
-import { Badge } from '@/primitives/badge.tsx';
 import { cn } from '@/primitives/cn.ts';
-import { labelOf, textOf } from '@/state/wording.ts';
+import { SetFields } from './set-fields.tsx';
 
 const { name: _name, op: _op, ensure: _ensure, with: _with, source: _source, ...shape } = blockShape;
 export const OPTION_FIELDS = describeFields(shape, () => 'body');
@@ -43,11 +42,7 @@ export function BlockOptions({ block, others, errorOf, onChange }: Props): React
           <ChevronRight aria-hidden className={cn('size-3.5 transition-transform', wanted && 'rotate-90')} />
           Target, conditions and rollout
         </button>
-        {OPTION_FIELDS.filter(({ name }) => !wanted && values[name] !== undefined).map(({ name }) => (
-          <Badge key={name} tone="accent" className="max-w-full font-normal">
-            <span className="truncate">{`${labelOf(name)}: ${textOf(values[name]) || 'none'}`}</span>
-          </Badge>
-        ))}
+        {!wanted && <SetFields tone="accent" fields={OPTION_FIELDS} values={values} />}
       </div>
       {wanted && <SchemaForm literal fields={fields} values={values} errorOf={errorOf} onChange={onChange} />}
     </div>

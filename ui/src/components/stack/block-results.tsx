@@ -38,7 +38,7 @@ export function BlockResults({ report, operation, dryRun, stale }: Props): React
           {report.duration_ms > 0 && formatDuration(report.duration_ms)}
           {report.job_ids.slice(-3).map((id) => (
             <TextLink key={id} to={`/jobs/${id}`} className="font-normal">
-              Job {id.slice(-6)}
+              Job {id.slice(0, 8)}
             </TextLink>
           ))}
         </Text>

@@ -24,9 +24,9 @@ export function Palette({ onPick }: { onPick(choice: Choice): void }): ReactNode
   const lacks = useLacks();
   const [search, setSearch] = useState('');
   const found = searchIn(KINDS, search, ({ code, summary, category }) => `${code} ${summary} ${category}`);
-  const groups = CATEGORIES.map((name) => [name, found.filter(({ category }) => category === name)] as const).filter(
-    ([, kinds]) => kinds.length,
-  );
+  // In a search the best match comes first, since Enter takes it.
+  const names = search ? [...new Set(found.map(({ category }) => category))] : CATEGORIES;
+  const groups = names.map((name) => [name, found.filter(({ category }) => category === name)] as const);
   useShortcut('/', () => document.getElementById(id)?.focus());
 
   function pick(kind?: Kind): void {
@@ -49,7 +49,7 @@ export function Palette({ onPick }: { onPick(choice: Choice): void }): ReactNode
             if (event.key !== 'Enter' || !search) return;
             // The focus moves to the new block, which must not get this key.
             event.preventDefault();
-            pick(groups[0]?.[1][0]);
+            pick(found[0]);
           }}
         />
       </div>
