@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { expectSequence, ok, only } from '../harness/change-sequence.ts';
 import { useFleet } from '../harness/fleet.ts';
 import { describeWith } from '../harness/needs.ts';
@@ -26,6 +26,9 @@ const cloudInit = `network:
 `;
 
 const patiently = { timeout: 30_000 };
+
+// A test applies netplan up to four times.
+vi.setConfig({ testTimeout: 180_000 });
 
 describeWith('hosts', 'network', () => {
   const fleet = useFleet(['net'], {
@@ -172,6 +175,42 @@ describeWith('hosts', 'network', () => {
     await sh('rm /etc/netplan/zz.yaml');
     expect(result).toMatchObject({ status: 'failed', error: expect.stringContaining(reason) });
     expect(await ownFiles()).toBe('');
+  });
+
+  it('refuses invalid input, and leaves the host as it was', async () => {
+    for (const call of [
+      () => fleet.client.dns.update('net', toCloud),
+      () => fleet.client.interface.create('net', { name: 'br-lan', addresses: ['10.9.0.5/24\n'] }),
+      () => fleet.client.route.create('net', { ...toCloud, routes: [] }),
+    ]) {
+      await expect(call()).rejects.toMatchObject({ status: 400 });
+    }
+    expect(await ownFiles()).toBe('');
+    expect(await fleet.host.read('/etc/netplan/50-cloud.yaml')).toBe(cloudInit);
+  });
+
+  it('rolls back a change that the kernel does not take', async () => {
+    const before = await sh('cat /sys/class/net/br-lan/mtu');
+    const input = { name: 'br-lan', mtu: 65_536, confirm_timeout: 5 };
+    expect(await only(fleet.client.interface.create('net', input))).toMatchObject({
+      status: 'failed',
+      rolled_back: true,
+      error: expect.stringContaining('did not take effect within 5s (br-lan has the MTU 65535)'),
+    });
+    expect([await sh('cat /sys/class/net/br-lan/mtu'), await ownFiles()]).toEqual([before, '']);
+  });
+
+  it('says so when neither the change nor its rollback can be applied', async () => {
+    const broken = '#!/bin/sh\n[ "$1" != apply ] || { echo out of order >&2; exit 1; }\nexec /usr/sbin/netplan "$@"\n';
+    await fleet.host.write('/usr/local/sbin/netplan', broken, 0o755);
+    const result = await only(fleet.client.interface.create('net', { name: 'br-lan', mtu: 1450 }));
+    await sh('rm /usr/local/sbin/netplan');
+    expect(result).toMatchObject({
+      status: 'failed',
+      rolled_back: false,
+      error: expect.stringMatching(/^the change could not be applied \(out of order\), and rolling it back failed too/),
+    });
+    expect(await sh('ls -A /etc/netplan')).toBe('.osapi-change\n10-test-host.yaml\n50-cloud.yaml');
   });
 
   it('answers 404 for what the host does not have', async () => {

@@ -171,7 +171,7 @@ async function inspect(request: Request, context: JobContext): Promise<Step | un
 
 /** Reports on a change that an earlier run of the agent began. It is never tried again: it may be why that one died. */
 async function resume(request: Request, context: JobContext): Promise<Step> {
-  if ((await conclude(context.jobId)) === 'no record' && (await inspect(request, context))) {
+  if ((await conclude(context)) === 'no record' && (await inspect(request, context))) {
     throw new Error('the agent stopped during the change, which was rolled back or never applied');
   }
   return { description: String(context.resumed?.description), always: true, run: async () => {} };

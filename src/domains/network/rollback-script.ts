@@ -73,7 +73,7 @@ restore() {
   if [ "$1" = boot ]; then
     # Netplan has read its files once already, before any unit ran.
     netplan generate
-  elif [ "$(systemctl is-system-running)" != stopping ]; then
+  elif [ ! -e rebooted ]; then
     apply || { sleep 2 && apply; }
     applied=$?
     # Applying drops the addresses and routes that were set without netplan. The others exist already.
@@ -87,13 +87,14 @@ restore() {
 if [ "$1" = try ]; then
   try 2>try-errors || { touch failed; exit 1; }
   touch applied
-  exec sleep "$2"
+  sleep "$2" && touch expired
+  exit
 fi
 
 advance pending restoring
 if [ -e restoring ]; then
   echo "Rolling back the network change of job $(cat job)"
-  [ "$1" != boot ] || touch rebooted
+  if [ "$1" = boot ] || [ "$(systemctl is-system-running)" = stopping ]; then touch rebooted; fi
   if restore "$1" 2>restore-errors; then advance restoring restored; else advance restoring stuck; fi
 fi
 rm -f $wants/${BOOT_UNIT} $units/${BOOT_UNIT}

@@ -18,6 +18,13 @@ const SETTLE_MS = 1000;
 const POLL_MS = 100;
 const RESTORE_SECONDS = 150;
 const RUN_SCRIPT = ['/bin/sh', `${CHANGE_FOLDER}/script`];
+const NOTE_FILE = 'network-rollback.json';
+
+interface Note {
+  job_id: string;
+  error: string;
+  result: FailedWithResult['result'];
+}
 
 export interface Trial {
   edits: NetplanFile[];
@@ -122,18 +129,22 @@ async function confirm({ differences, seconds }: Trial, context: JobContext): Pr
     const inTime = await rename(inFolder('pending'), inFolder('confirmed')).then(() => true, ifMissing);
     if (inTime) return syncFolder(CHANGE_FOLDER).then(() => undefined);
   }
-  return context.signal.aborted ? `the job was cut short (${messageOf(context.signal.reason)})` : problem;
+  if (context.signal.aborted) return `the job was cut short (${messageOf(context.signal.reason)})`;
+  return (await marked('expired')) ? problem : `${TRIAL_UNIT} was stopped before the change was confirmed`;
 }
 
 async function lastLine(name: string): Promise<string> {
   return (await readText(inFolder(name)))?.trim().split('\n').at(-1) || 'it gave no reason';
 }
 
+async function causeOf(problem: string): Promise<string> {
+  if (await marked('failed')) return `the change could not be applied (${await lastLine('try-errors')})`;
+  return (await marked('rebooted')) ? 'the host rebooted before the change was confirmed' : problem;
+}
+
 /** Tells the caller why the change did not stay, and what became of the host. */
 async function failure(problem: string): Promise<Error> {
-  const cause = (await marked('failed'))
-    ? `the change could not be applied (${await lastLine('try-errors')})`
-    : problem;
+  const cause = await causeOf(problem);
   if (await marked('staged')) return new Error(`${cause}; nothing was changed`);
   if (await marked('restored')) {
     return new FailedWithResult(`${cause}, so it was rolled back to the previous configuration`, { rolled_back: true });
@@ -144,12 +155,21 @@ async function failure(problem: string): Promise<Error> {
   });
 }
 
+/** The agent may stop before it is back in touch with the broker, and its next run then reports this. */
+async function remembered(error: Error, { stateDir, jobId }: JobContext): Promise<Error> {
+  if (!(error instanceof FailedWithResult)) return error;
+  const note: Note = { job_id: jobId, error: error.message, result: error.result };
+  // A full disk must not replace the report that is at hand.
+  await writeAtomic(join(stateDir, NOTE_FILE), JSON.stringify(note), { mode: 0o600 }).catch(() => {});
+  return error;
+}
+
 /** Returns when the change is in effect for good. Throws when it is not. */
 export async function attempt(trial: Trial, context: JobContext): Promise<void> {
   await stage(trial, context.jobId);
   await startUnit([...RUN_SCRIPT, 'try', String(trial.seconds)]);
   const problem = await confirm(trial, context).finally(stopUnit);
-  if (problem) throw await failure(problem);
+  if (problem) throw await remembered(await failure(problem), context);
 }
 
 /** Rolls back a change that was confirmed. */
@@ -169,13 +189,16 @@ function forget(): Promise<void> {
 }
 
 /** Ends a change that an earlier run of the agent left. Throws unless it was confirmed, or has left no record. */
-export async function conclude(jobId: string): Promise<'confirmed' | 'no record'> {
-  if ((await readText(inFolder('job'))) !== jobId) return 'no record';
+export async function conclude(context: JobContext): Promise<'confirmed' | 'no record'> {
+  if ((await readText(inFolder('job'))) !== context.jobId) {
+    const note: Note | null = JSON.parse((await readText(join(context.stateDir, NOTE_FILE))) ?? 'null');
+    if (note?.job_id === context.jobId) throw new FailedWithResult(note.error, note.result);
+    return 'no record';
+  }
   await stopUnit();
   try {
     if (await marked('confirmed')) return 'confirmed';
-    const event = (await marked('rebooted')) ? 'the host rebooted' : 'the agent stopped';
-    throw await failure(`${event} before the change was confirmed`);
+    throw await remembered(await failure('the agent stopped before the change was confirmed'), context);
   } finally {
     await tidy();
   }
