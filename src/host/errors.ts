@@ -14,6 +14,13 @@ export class FailedWithResult extends Error {
   }
 }
 
+/** Why a job's signal fires when the agent stops. A job with a checkpoint then goes on under the next agent. */
+export class AgentStopped extends Error {
+  constructor() {
+    super('the agent was stopped during the job');
+  }
+}
+
 /** The `code` of a system error, such as `ENOENT`. */
 export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;

@@ -64,7 +64,7 @@ export interface JobContext {
   /** Stores a note. If this agent dies, the next one calls the provider again, with the note as `resumed`. */
   checkpoint(note: Record<string, unknown>): Promise<void>;
   resumed?: Record<string, unknown>;
-  /** Leaves the job to the agent's next start. Never resolves, and rejects if the time limit comes first. */
+  /** Leaves the job to the agent's next start. Never resolves, and rejects with the reason of `signal`. */
   untilRestart(): Promise<never>;
 }
 

@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import type { ResultOf } from '../../catalog/definition.ts';
+import { AgentStopped } from '../../host/errors.ts';
 import { requireRoot, requireSystemd, requireTool } from '../../host/platform.ts';
 import type { JobContext, Plan, Provider } from '../../host/provider.ts';
 import { describeRequest, isCountingDown, type PowerRequest, startCountdown, stopCountdown } from './countdown.ts';
@@ -41,7 +42,7 @@ async function rebootAndReturn(request: PowerRequest, context: JobContext): Prom
   }
   return context.untilRestart().catch(async (error: unknown) => {
     // A job that is reported as failed must not reboot the host later.
-    await stopCountdown();
+    if (!(error instanceof AgentStopped)) await stopCountdown();
     throw error;
   });
 }
