@@ -1,5 +1,6 @@
 // One job on this host, from its claim to its stored result.
 import { aborted, deferred, pause } from '../async/timing.ts';
+import { AgentStopped } from '../host/errors.ts';
 import { failure, type Notification, outcomeOf, type Report } from '../jobs/records.ts';
 import { formatDuration } from '../text/duration.ts';
 import { messageOf } from '../text/phrases.ts';
@@ -52,7 +53,7 @@ export class Attempt {
   /** The agent is stopping. A job that can be taken up again gets no result now. */
   interrupt(): void {
     this.#leftToNext = this.#resumable;
-    this.#abort.abort(new Error('the agent was stopped during the job'));
+    this.#abort.abort(new AgentStopped());
   }
 
   /** Gives what was reported, or `undefined` when the job was not this process's to run. */
