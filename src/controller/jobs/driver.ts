@@ -118,6 +118,7 @@ export class Driver {
     const { job, hosts } = this.run;
     if (job.pick_one && hosts.every(isOver)) return;
     const stoppage = this.#stoppage();
+    if (job.pick_one && !stoppage && this.#awaitsCandidate()) return;
     const room = job.pick_one ? 1 : stoppage ? Number.POSITIVE_INFINITY : batchSize(job);
     const already = this.#next;
     while (this.#next < this.#queue.length && this.#released.size < room) {
@@ -134,6 +135,21 @@ export class Driver {
     }
   }
 
+  /** There is no way back to a candidate that was passed over, so a queued job passes over none until one can take it. */
+  #awaitsCandidate(): boolean {
+    if (this.#base.clock.now() >= this.#queuedUntil) return false;
+    const left = this.#queue.slice(this.#next).filter((each) => !isOver(each));
+    return (
+      left.every((each) => !each.claim && this.#roster.obstacle(each.host.machine_id)) &&
+      left.some((each) => this.#isDown(each))
+    );
+  }
+
+  /** It cannot be reached, but is still known and may return. */
+  #isDown({ host: { machine_id } }: RunHost): boolean {
+    return this.#roster.members.has(machine_id) && this.#roster.obstacle(machine_id)?.code === 'unreachable';
+  }
+
   /** In a rollout each host's wait starts at its release. */
   #deadline(): number {
     const { job } = this.run;
@@ -148,14 +164,16 @@ export class Driver {
   #obstacle(each: RunHost): Verdict | undefined {
     const obstacle = this.#roster.obstacle(each.host.machine_id);
     if (obstacle && this.run.job.pick_one && each !== this.#queue.at(-1)) return { ...obstacle, code: 'moved' };
-    return obstacle?.code === 'unreachable' && this.#base.clock.now() < this.#queuedUntil ? undefined : obstacle;
+    const { queue_for } = this.run.job.options;
+    if (!obstacle || !queue_for || !this.#isDown(each)) return obstacle;
+    if (this.#base.clock.now() < this.#queuedUntil) return undefined;
+    return { ...obstacle, error: `${obstacle.error}; it did not return within ${queue_for}, and will not run the job` };
   }
 
   #checkWaiting(each: RunHost, deadline: number, now: number): void {
     const { job } = this.run;
-    const obstacle = this.#obstacle(each);
     // An agent that is being restarted may be back in time, so only the deadline ends the wait for it.
-    const verdict = this.#stoppage() ?? (obstacle?.code === 'unreachable' && now < deadline ? undefined : obstacle);
+    const verdict = this.#stoppage() ?? (now < deadline && this.#isDown(each) ? undefined : this.#obstacle(each));
     if (verdict) this.decide(each, verdict);
     else if (now < deadline) return;
     else if (

@@ -38,6 +38,11 @@ function timeLimitOf({ timeLimit = { seconds: 60 }, input }: Operation, data: In
   return (timeLimit.seconds + (Number(more) || 0)) * 1000;
 }
 
+/** The default must not let a host start after a short `queue_for` has run out. */
+function waitOf({ wait = '', queue_for = '' }: JobOptions, usual: number): number {
+  return parseDuration(wait) ?? Math.min(usual, parseDuration(queue_for) ?? usual);
+}
+
 /** The salt is fixed for a name, so that setting the same password again is seen to change nothing. */
 async function withHash(definition: Operation, data: Input, key: string): Promise<Input> {
   const rule = definition.kind === 'change' ? definition.hash : undefined;
@@ -157,7 +162,7 @@ export async function submit(call: Call, request: JobRequest): Promise<Run> {
     modifies,
     user: caller.subject,
     created_at: clock.now(),
-    wait_ms: parseDuration(options.wait ?? '') ?? config.controller.api.job_timeout,
+    wait_ms: waitOf(options, config.controller.api.job_timeout),
     time_limit_ms: timeLimitOf(definition, request.data),
     ...place(roster, target, resolveFor(caller, roster, target), options, modifies),
     traceparent: call.span.traceparent,
