@@ -19,6 +19,8 @@ export interface Table {
   /** Keeps only the rows that have these values. */
   where?: Record<string, string>;
   columns: readonly string[];
+  /** Puts a dash in an empty cell, so that a column stays even when it is empty in every row. */
+  keepsEmpty?: boolean;
 }
 
 export interface Flag {

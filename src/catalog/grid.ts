@@ -72,9 +72,12 @@ function itemsOf({ rows, where = {} }: Table, reply: unknown): unknown[] {
 
 export function gridOf(table: Table, reply: unknown): Grid {
   const columns = table.columns.map(parseColumn);
+  const blank = table.keepsEmpty ? '-' : '';
   return {
     headers: columns.map(({ header }) => header),
-    rows: itemsOf(table, reply).map((item) => columns.map(({ keys, format }) => cellOf(valueAt(item, keys), format))),
+    rows: itemsOf(table, reply).map((item) =>
+      columns.map(({ keys, format }) => cellOf(valueAt(item, keys), format) || blank),
+    ),
     isRecord: !table.rows,
   };
 }

@@ -1,6 +1,7 @@
 // One command of the catalog: its flags, and what it does with them.
 import { type Command, Option } from 'commander';
 import { type Description, runsOnHosts } from '../catalog/description.ts';
+import type { JobView } from '../catalog/endpoints/job.ts';
 import { manifest } from '../catalog/manifest.ts';
 import { UsageError } from '../config/setting.ts';
 import type { Client } from '../sdk/index.ts';
@@ -13,6 +14,7 @@ import { withClient } from './connect.ts';
 import { EXIT } from './failure.ts';
 import { flagsOf, givenFor, optionsOf, readFields } from './field-flags.ts';
 import { followJob, runJob } from './job-run.ts';
+import { renderJob } from './job-view.ts';
 import { note, print, printJson, writeAll } from './output.ts';
 import { wantsJson } from './settings.ts';
 import { renderTables } from './tables.ts';
@@ -54,6 +56,7 @@ async function showReply(
 ): Promise<void> {
   const reply = await client.call(description.name, input, { idempotency_key: command.opts().idempotencyKey });
   if (wantsJson(command)) return printJson(reply);
+  if (description.name === 'job.get') return print(await renderJob(tables, reply as JobView));
   const { message, items, total_items: total } = reply;
   const isMessage = tables.every(({ columns }) => columns.join() === 'message');
   const text = isMessage && typeof message === 'string' ? harmless(message) : await renderTables(tables, reply);

@@ -1,8 +1,9 @@
 // A job's results, for people: tables, then output, changes, warnings and errors.
 import type { Table } from '../catalog/definition.ts';
 import { type Grid, gridOf } from '../catalog/grid.ts';
+import { manifest } from '../catalog/manifest.ts';
 import type { AnyResult, Description, JobReply, PlannedChange } from '../sdk/index.ts';
-import { plural } from '../text/phrases.ts';
+import { listSome, plural } from '../text/phrases.ts';
 import { harmless } from '../text/terminal.ts';
 import type { Colors } from './output.ts';
 import { measureFor, type Page, pageOf, toned, wrap } from './table-layout.ts';
@@ -19,6 +20,12 @@ export interface ResultView {
 
 /** Output up to this long, on one line, goes in the table. */
 const CELL_OUTPUT = 45;
+const MOST_NAMED = 8;
+
+export function viewOf(operation: string): ResultView {
+  const description = manifest.definitions.find(({ name }) => name === operation);
+  return { description, tables: description?.commands[0]?.tables ?? [] };
+}
 
 function indented(text: string): string {
   return text.replace(/^(?=.)/gm, '  ');
@@ -37,13 +44,21 @@ function gridAcross(table: Table, results: AnyResult[], lead: string[]): Grid {
   return { headers, rows, isRecord: !table.rows };
 }
 
-/** Hosts that have the same thing to say say it once. */
+/**
+ * Hosts that have the same thing to say say it once. Where every host is in one group, the largest need not be spelt out:
+ * it is whichever the others leave.
+ */
 function grouped(results: AnyResult[], textsOf: (result: AnyResult) => string[]): [hosts: string, text: string][] {
   const hosts = new Map<string, string[]>();
   for (const result of results) {
     for (const text of textsOf(result).filter(Boolean)) hosts.set(text, [...(hosts.get(text) ?? []), result.hostname]);
   }
-  return [...hosts].map(([text, names]) => [harmless(names.join(', ')), text]);
+  const [largest] = [...hosts.values()].sort((a, b) => b.length - a.length);
+  const isRest = (names: string[]): boolean =>
+    names === largest &&
+    names.length > MOST_NAMED &&
+    results.every((result) => textsOf(result).filter(Boolean).length === 1);
+  return [...hosts].map(([text, names]) => [harmless(isRest(names) ? listSome(names, 1) : names.join(', ')), text]);
 }
 
 export function coloredDiff(diff: string, colors: Colors): string {
@@ -105,13 +120,16 @@ export async function renderResults(results: AnyResult[], view: ResultView, page
   const section = (label: string, textsOf: (result: AnyResult) => string[], of = results): string[] =>
     grouped(of, textsOf).map(([hosts, text]) => `${colors.bold(prose(`${label} ${hosts}:`))}\n${indented(text)}`);
   const having = (status: AnyResult['status']): AnyResult[] => results.filter((result) => result.status === status);
+  const ran = results.filter(({ stdout }) => stdout !== undefined);
   const isEmpty = (result: AnyResult): boolean => tables.every((table) => !gridOf(table, result).rows.length);
   const empty = description?.kind === 'query' ? having('ok').filter(isEmpty) : [];
 
   return paragraphs([
     ...(await tablesText(results, tables, view, page)),
     empty.length ? prose(`None on ${empty.map(({ hostname }) => hostname).join(', ')}.`) : '',
-    ...(runsProgram && !inTable && !omitsOutput ? section('Output of', (result) => [programText(result, colors)]) : []),
+    ...(runsProgram && !inTable && !omitsOutput
+      ? section('Output of', (result) => [programText(result, colors)], ran)
+      : []),
     ...(runsProgram
       ? []
       : section(isDryRun ? 'Planned on' : 'Steps on', ({ changes = [] }) => [changesText(changes, isDryRun, colors)])),

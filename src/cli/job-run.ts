@@ -1,6 +1,5 @@
 // Runs or follows a job, and shows it from start to end.
 import type { Command } from 'commander';
-import { manifest } from '../catalog/manifest.ts';
 import { UsageError } from '../config/setting.ts';
 import { collect } from '../sdk/follow.ts';
 import type { AnyResult, Client, JobEvent, JobOptions, JobReply } from '../sdk/index.ts';
@@ -8,7 +7,7 @@ import { harmless } from '../text/terminal.ts';
 import type { Variant } from './catalog-commands.ts';
 import { EXIT } from './failure.ts';
 import { HostOutput, type StreamName } from './host-output.ts';
-import { type ResultView, renderResults, summaryOf } from './job-results.ts';
+import { type ResultView, renderResults, summaryOf, viewOf } from './job-results.ts';
 import { colorsOf, note, print, printJson } from './output.ts';
 import { Progress } from './progress.ts';
 import { wantsJson } from './settings.ts';
@@ -103,6 +102,7 @@ export async function runJob(
   );
   process.exitCode = exitCodeOf(reply.results, raw.length > 0);
   if (json) return printJson(reply);
+  if (follows && !raw.length) note('');
   if (!raw.length) return showResults(reply, { description, tables, isDryRun: options.dry_run, omitsOutput: follows });
   const output = new HostOutput(raw, { prefixed: reply.results.length > 1 });
   if (!live) for (const result of reply.results) output.finish(result.hostname, result);
@@ -123,9 +123,8 @@ export async function followJob(client: Client, command: Command, id: string): P
   );
   process.exitCode = exitCodeOf(reply.results, false);
   if (json) return;
-  const description = manifest.definitions.find(({ name }) => name === operation);
+  const view = viewOf(operation);
   // Events do not say whether it was a dry run, and a submitter may follow a job that they may not read.
-  const job = description?.kind === 'change' ? await client.job.get({ id }).catch(() => undefined) : undefined;
-  const tables = description?.commands[0]?.tables ?? [];
-  await showResults(reply, { description, tables, isDryRun: job?.options.dry_run, omitsOutput: true });
+  const job = view.description?.kind === 'change' ? await client.job.get({ id }).catch(() => undefined) : undefined;
+  await showResults(reply, { ...view, isDryRun: job?.options.dry_run, omitsOutput: true });
 }

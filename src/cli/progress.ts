@@ -53,7 +53,7 @@ export class Progress {
       `${this.#results.length} of ${plural(this.#hosts, 'host')} done`,
       failed.length && `${failed.length} failed`,
       formatDuration(Math.max(1, Math.round((Date.now() - this.#started) / 1000)) * 1000),
-      this.#running.size && `running on ${listSome([...this.#running.values()], 2)}`,
+      this.#running.size && `running on ${listSome([...this.#running.values()], 1)}`,
     ];
     this.#replace([...lines, colors.dim(cut(parts.filter(Boolean).join(', ')))]);
   }

@@ -16,12 +16,22 @@ describe('layOut', () => {
     ['counts wide characters', 80, [['日本', 'x'], ['a', 'y']], ['A     B', '日本  x', 'a     y']],
     ['makes control characters harmless', 80, [['\x1b[2J', 'a\r\nb\n']], ['A        B', '\\x1b[2J  a', '         b']],
     ['wraps the widest column', 20, [['a', long], ['b', 'c']], ['A  B', 'a  some words that', '   do not fit', 'b  c']],
+    ['wraps prose before it breaks a word', 35, [['ComponentUnreachable', long], ['b', 'c']], [`${'A'.padEnd(22)}B`, 'ComponentUnreachable  some words', `${' '.repeat(22)}that do not`, `${' '.repeat(22)}fit`, `${'b'.padEnd(22)}c`]],
     ['turns one wide row vertical', 30, [['abcdef', long]], ['A  abcdef', `B  ${long}`]],
     ['wraps nothing in a pipe', Infinity, [['a', long.repeat(4)]], ['A  B', `a  ${long.repeat(4)}`]],
     ['keeps an id whole', 52, [[id, long], [id, 'c']], [`${'A'.padEnd(38)}B`, `${id}  some words`, `${' '.repeat(38)}that do not`, `${' '.repeat(38)}fit`, `${id}  c`]],
     ['says when it leaves a column out', 44, [[id, 'b', 'c', long], [id, 'b', 'c', '']], [`${'A'.padEnd(38)}B  C`, `${id}  b  c`, `${id}  b  c`, 'D does not fit: widen the terminal, or use --json']],
   ])('%s', async (_, width, rows, lines) => {
     expect((await layOut({ headers: ['A', 'B', 'C', 'D'], rows }, { width, colors })).split('\n')).toEqual(lines);
+  });
+
+  it.each([
+    [80, ['a.example.com', 'b.eu.example.com', 'b.us.example.com', 'c']],
+    [30, ['a.*', 'b.eu.example.com', 'b.us.example.com', 'c']],
+  ])('at %i columns names hosts as %j', async (width, shown) => {
+    const rows = ['a.example.com', 'b.eu.example.com', 'b.us.example.com', 'c'].map((name) => [name, 'one two three']);
+    const text = await layOut({ headers: ['HOSTNAME', 'B'], rows }, { width, colors });
+    expect(text.match(/^[a-c]\S*/gm)).toEqual(shown);
   });
 
   it('fits any text into the width, and loses none of it', async () => {

@@ -15,8 +15,11 @@ const GAP = 2;
 const USUAL_WIDTH = 80;
 /** Text is not wrapped narrower than this. */
 const NARROWEST = 12;
-/** What is copied from a table into the next command must stay in one piece. */
-const IDENTIFIER = /^([\da-f-]{32,36}|SHA256:\S+)$/;
+/** A word up to this long is broken only as a last resort. */
+const LONGEST_WORD = 24;
+/** Times, and what is copied from a table into the next command, must stay in one piece. */
+const IDENTIFIER = /^([\da-f-]{32,36}|SHA256:\S+|[\d-]{10} [\d:]{8})$/;
+const STATUS = /^(STATUS|STATE|SYNC)$/;
 const TONES: [RegExp, 'green' | 'red' | 'yellow'][] = [
   [/^(ok|Ready|completed|active|running|in-sync)$/, 'green'],
   [/^(failed|error|NotReady|Unreachable|partial_failure|degraded)$/, 'red'],
@@ -38,7 +41,7 @@ export async function measureFor(texts: string[]): Promise<Measure> {
   return texts.some((text) => /[^ -~\n]/.test(text)) ? (await import('string-width')).default : (text) => text.length;
 }
 
-/** Breaks at spaces, then after punctuation, then anywhere. */
+/** Breaks at spaces, then after punctuation or before a capital, then anywhere. */
 export function wrap(text: string, width: number, measure: Measure): string[] {
   const split = (piece: string, ...[pattern, ...finer]: RegExp[]): string[] =>
     pattern && measure(piece.trimEnd()) > width
@@ -47,7 +50,7 @@ export function wrap(text: string, width: number, measure: Measure): string[] {
   return text.split('\n').flatMap((paragraph) => {
     const lines: string[] = [];
     let line = '';
-    for (const piece of split(paragraph, /(?<= )(?! )/, /(?<=[.,/_-])/, /(?!\p{M})/u)) {
+    for (const piece of split(paragraph, /(?<= )(?! )/, /(?<=[.,/_-])|(?<=[a-z])(?=[A-Z])/, /(?!\p{M})/u)) {
       if (line && measure(line + piece.trimEnd()) > width) {
         lines.push(line.trimEnd());
         line = '';
@@ -66,15 +69,30 @@ function span(widths: number[]): number {
   return widths.reduce((sum, width) => sum + width + GAP, -GAP);
 }
 
+/** `web-01.example.com` becomes `web-01.*`, which as a target still reaches it, unless another name starts alike. */
+function withoutDomains(names: string[]): string[] {
+  const short = (name: string): string => name.replace(/\..{2,}/, '.*');
+  const owners = new Map<string, Set<string>>();
+  for (const name of names) owners.set(short(name), (owners.get(short(name)) ?? new Set()).add(name));
+  return names.map((name) => (owners.get(short(name))?.size === 1 && !/^\d+\./.test(name) ? short(name) : name));
+}
+
 /** Narrows the widest column, again and again. Gives nothing when the table cannot fit. */
 function fit(columns: string[][], natural: number[], room: number): number[] | undefined {
-  const floors = columns.map(([header = '', ...cells], index) =>
-    Math.min(
-      natural[index] ?? 0,
-      cells.some((cell) => IDENTIFIER.test(cell)) ? room : Math.max(NARROWEST, header.length),
-    ),
-  );
-  if (span(floors) > room) return undefined;
+  const floorsFor = (longestWord: number): number[] =>
+    columns.map(([header = '', ...cells], index) => {
+      const isWhole = STATUS.test(header) || cells.some((cell) => IDENTIFIER.test(cell));
+      const word = Math.min(
+        longestWord,
+        widest(
+          cells.flatMap((cell) => cell.split(' ')),
+          ({ length }) => length,
+        ),
+      );
+      return Math.min(natural[index] ?? 0, isWhole ? room : Math.max(NARROWEST, header.length, word));
+    });
+  const floors = [LONGEST_WORD, 0].map(floorsFor).find((each) => span(each) <= room);
+  if (!floors) return undefined;
   const widths = natural.map((width) => Math.min(width, room));
   while (span(widths) > room) {
     const yielding = widths.map((width, index) => (width > (floors[index] ?? 0) ? width : 0));
@@ -107,11 +125,13 @@ export async function layOut(grid: Grid, { width, colors }: Page = pageOf()): Pr
     .map((header, index) => [header, ...grid.rows.map((row) => clean(row[index]))])
     .filter((column) => column.findLastIndex(Boolean) > 0);
   if (!columns.length) return '';
+  const measure = await measureFor(columns.flat());
+  const names = columns.findIndex(([header]) => header === 'HOSTNAME');
+  if (names >= 0 && grid.rows.length > 1 && span(columns.map((column) => widest(column, measure))) > width)
+    columns[names] = withoutDomains(columns[names] ?? []);
   const headers = columns.map(([header = '']) => header);
   const rows = grid.rows.map((_, at) => columns.map((column) => column[at + 1] ?? ''));
-  const measure = await measureFor(columns.flat());
-  const tint = (text: string, header = ''): string =>
-    /^(STATUS|STATE|SYNC)$/.test(header) ? toned(text, colors) : text;
+  const tint = (text: string, header = ''): string => (STATUS.test(header) ? toned(text, colors) : text);
 
   const natural = columns.map((column) => widest(column, measure));
   const room = grid.isRecord && rows.length === 1 && !Number.isFinite(width) ? USUAL_WIDTH : width;

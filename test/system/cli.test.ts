@@ -5,20 +5,13 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
-import { projectRoot } from '../harness/program.ts';
+import { gateIn } from '../harness/gate.ts';
+import { startScript } from '../harness/jobs.ts';
+import { eventually, projectRoot } from '../harness/program.ts';
 import { useSystem } from '../harness/system.ts';
 
 const system = useSystem({ agents: { 'web-01': {}, 'web-02': {} } });
 const cli = (line: string) => system.cli(line.split(' '));
-
-/** A script that writes a line, and a second one once the test has made the file. */
-function gated(name: string) {
-  const gate = join(system.folder, name);
-  return {
-    script: `echo first; until [ -e ${gate} ]; do sleep 0.05; done; echo last`,
-    open: () => writeFileSync(gate, ''),
-  };
-}
 
 describe('the CLI', () => {
   it('finds the local controller and its token by itself', async () => {
@@ -40,7 +33,7 @@ describe('the CLI', () => {
   });
 
   it('prints output while the command runs, and after Ctrl-C says how to follow it', async () => {
-    const { script, open } = gated('follow');
+    const { script, open } = gateIn(system);
     const running = system.run(['client', 'node', 'command', 'shell', '--command', script, '-T', 'web-01', '--follow']);
     await running.printed('web-01 | first\n');
     const { code, stderr } = await running.stop('SIGINT');
@@ -48,6 +41,17 @@ describe('the CLI', () => {
     const following = cli(/osapi client (job follow .*)/.exec(stderr)[1]);
     open();
     expect(await following).toMatchObject({ code: 0, stdout: expect.stringContaining('web-01 | last\n') });
+  });
+
+  it("shows a stored job's results as its command would, and the hosts that have none yet", async () => {
+    const gate = gateIn(system);
+    const id = await startScript(system, '_all', `echo a; echo b; [ @fact.hostname = web-01 ] || { ${gate.script}; }`);
+    await eventually(async () => {
+      const { stdout } = await cli(`job get --job-id ${id}`);
+      expect(stdout).toContain('Hosts:\nHOSTNAME  STATUS\nweb-02    started\n');
+      expect(stdout).toContain('Output of web-01:\n  a\n  b\n');
+      return true;
+    }).finally(gate.open);
   });
 
   it('uploads a file, and exports the audit log that says so', async () => {
@@ -82,7 +86,7 @@ describe('the SDK', () => {
   });
 
   it('follows a job through a restart of the controller', async () => {
-    const { script, open } = gated('restart');
+    const { script, open } = gateIn(system);
     let restarted: Promise<void> | undefined;
     const restart = async () => {
       await system.controller.stop('SIGKILL');

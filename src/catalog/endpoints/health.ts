@@ -30,6 +30,7 @@ export type ComponentView = z.output<typeof component>;
 
 const registryTable: Table = {
   rows: 'registry',
+  keepsEmpty: true,
   columns: ['type', 'hostname', 'status', 'conditions', 'age', 'CPU=cpu_percent:percent', 'MEM=mem_bytes:bytes'],
 };
 
