@@ -132,7 +132,7 @@ export const healthHandlers: Handlers<typeof healthEndpoints> = {
         status: Object.values(components).some(({ status }) => status === 'error') ? 'degraded' : 'ok',
         version: VERSION,
         uptime: formatDuration(performance.now()),
-        components,
+        components: Object.fromEntries(Object.entries(components).sort(([a], [b]) => (a < b ? -1 : 1))),
         registry,
         nats,
         ...figures,

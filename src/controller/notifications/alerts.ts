@@ -38,11 +38,8 @@ export class Alerts {
     const holding = new Set<string>();
     const { renotify_interval: again } = config.controller.notifications;
     for (const [whose, { type: component, id, hostname, beat, lastSeen, silent }] of sightings) {
-      for (const { type: condition, status, reason, last_transition_time: since } of conditionsOf(
-        beat,
-        lastSeen,
-        silent,
-      )) {
+      const conditions = conditionsOf(beat, lastSeen, silent);
+      for (const { type: condition, status, reason, last_transition_time: since } of conditions) {
         const key = `${whose}.${condition}`;
         if (!status) continue;
         holding.add(key);
@@ -51,21 +48,23 @@ export class Alerts {
         due.set(key, { event: 'fired', condition, component, id, hostname, reason, since, timestamp });
       }
     }
-    for (const [
-      key,
-      {
-        value: { v: _, ...last },
-        time,
-      },
-    ] of this.#reported) {
+    for (const [key, { value, time }] of this.#reported) {
+      const { v: _, ...last } = value;
       const sighting = sightings.get(`${last.component}.${last.id}`);
-      if (holding.has(key)) continue;
+      // A server's heartbeat may only have expired, where the roster says for certain that a host is gone.
+      const gone = !sighting && (last.component === 'agent' || clock.now() - time > config.controller.forget_after);
       // Nothing is known of a silent component's other conditions, so they stand.
-      if (last.event === 'fired' && sighting && !sighting.silent) {
-        const reason =
-          sighting.beat?.conditions.find(({ type }) => type === last.condition)?.reason ?? 'its heartbeats arrive';
-        due.set(key, { ...last, event: 'resolved', reason, timestamp });
-      } else if (!sighting && (last.component === 'agent' || clock.now() - time > config.controller.forget_after)) {
+      if (holding.has(key) || !(gone || sighting?.silent === false)) continue;
+      if (last.event === 'fired') {
+        const said = sighting?.beat?.conditions.find(({ type }) => type === last.condition)?.reason;
+        const usual = last.condition === 'ComponentUnreachable' ? 'its heartbeats arrive' : 'it is no longer checked';
+        due.set(key, {
+          ...last,
+          event: 'resolved',
+          reason: gone ? 'it is no longer on the roster' : (said ?? usual),
+          timestamp,
+        });
+      } else if (gone) {
         await link.require().state.delete(`alert.${key}`);
       }
     }
