@@ -7,7 +7,7 @@ import type { Joined } from './joining.ts';
 export async function consume(
   { session, welcome }: Joined,
   slots: Slots,
-  take: (message: JsMsg) => void,
+  take: (message: JsMsg) => Promise<void>,
 ): Promise<void> {
   const consumer = await session.js.consumers.get(welcome.stores.stream, welcome.consumer);
   while (!session.signal.aborted) {
@@ -19,7 +19,7 @@ export async function consume(
     const stop = (): void => messages.stop();
     session.signal.addEventListener('abort', stop);
     try {
-      for await (const message of messages) take(message);
+      for await (const message of messages) await take(message);
     } finally {
       session.signal.removeEventListener('abort', stop);
     }

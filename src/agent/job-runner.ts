@@ -47,18 +47,19 @@ export class JobRunner {
   }
 
   take(message: JsMsg): void {
-    const { config, clock, log } = this.#services;
     const { data: job } = notification.safeParse(parseJson(message.data));
-    if (!job) {
-      const pauses = config.agent.consumer.back_off;
-      log.warn({ subject: message.subject }, 'cannot read a job notification');
-      message.nak(pauses[message.info.deliveryCount - 1] ?? pauses.at(-1));
-      return;
-    }
-    clock.notBefore(Math.floor(message.info.timestampNanos / 1e6));
-    if (this.#reported.has(job.id)) message.ack();
+    this.#services.clock.notBefore(Math.floor(message.info.timestampNanos / 1e6));
+    if (!job) this.refuse(message, 'it cannot be read');
+    else if (this.#reported.has(job.id)) message.ack();
     else if (this.#active.has(job.id)) this.#active.get(job.id)?.messages.push(message);
     else this.#start(job, message);
+  }
+
+  /** After its last try the notification goes to the dead-letter stream. */
+  refuse(message: JsMsg, reason: string): void {
+    const pauses = this.#services.config.agent.consumer.back_off;
+    this.#services.log.warn({ subject: message.subject, error: reason }, 'refused a job');
+    message.nak(pauses[message.info.deliveryCount - 1] ?? pauses.at(-1));
   }
 
   cancel(jobId: string): void {

@@ -7,14 +7,14 @@ import { componentId, Monitor } from '../telemetry/monitor.ts';
 import { vitalsReader } from '../telemetry/vitals.ts';
 import { Bucket } from './bucket.ts';
 import { BrokerClock } from './clock.ts';
-import { managedServerOptions } from './credentials.ts';
+import { localCredentials, localServer } from './credentials.ts';
 import { layoutOf, namespaceOf } from './layout.ts';
 import { Link } from './link.ts';
 import { startServer } from './server.ts';
 
 export async function startBroker(config: Config, log: Logger): Promise<Component> {
   const server = await startServer(config, log);
-  const options = managedServerOptions(config);
+  const options = { ...localServer(config), ...localCredentials(config), name: 'osapi-nats' };
   // Until a controller has made the registry every heartbeat fails, which is nothing to warn of.
   const link = new Link<true>(() => options, log.child({}, { level: config.debug ? 'debug' : 'error' }));
   const monitor = new Monitor({

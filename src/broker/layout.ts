@@ -44,6 +44,10 @@ export function layoutOf({ nats }: Config, namespace: string): Layout {
   };
 }
 
+export function consumerName(prefix: string, machineId: string): string {
+  return `${prefix}_${machineId}`;
+}
+
 /** Subjects that are not stored. The first token after the kind is a machine id, and `*` stands for all. */
 export class Subjects {
   readonly #prefix: string;
@@ -58,6 +62,11 @@ export class Subjects {
 
   orders(machineId: string, instance: string): string {
     return `${this.#prefix}.orders.${machineId}.${instance}`;
+  }
+
+  /** Where an agent answers an order. */
+  answer(machineId: string, token: string): string {
+    return `${this.#prefix}.answer.${machineId}.${token}`;
   }
 
   output(machineId: string, jobId: string): string {

@@ -23,9 +23,17 @@ export interface Session {
   end(reason: unknown): void;
 }
 
+export interface Dialing extends NodeConnectionOptions {
+  /** Where JetStream's API is, for an account that imports it. */
+  apiPrefix?: string;
+}
+
+/** Called before each connection. The signal fires when the link is stopped. */
+type Prepare = (signal: AbortSignal) => Dialing | Promise<Dialing>;
+
 export function dial(options: NodeConnectionOptions): Promise<NatsConnection> {
   return connect({
-    timeout: 5000,
+    timeout: 12_000,
     pingInterval: 10_000,
     maxPingOut: 2,
     noAsyncTraces: true,
@@ -44,7 +52,12 @@ function explain(error: unknown): string {
 }
 
 function unlessAborted<T>(promise: Promise<T>, signal?: AbortSignal): Promise<T> {
-  return signal ? Promise.race([promise, aborted(signal).then(() => Promise.reject(signal.reason))]) : promise;
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal?.reason);
+    if (signal?.aborted) abort();
+    signal?.addEventListener('abort', abort);
+    promise.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort));
+  });
 }
 
 /** `Ready` is whatever the owner's set-up makes of a session. */
@@ -53,7 +66,7 @@ export class Link<Ready> {
   problem = 'not connected yet';
   /** Whether there has ever been a session. */
   wasReady = false;
-  readonly #options: () => NodeConnectionOptions;
+  readonly #prepare: Prepare;
   readonly #log: Logger;
   readonly #stopping = new AbortController();
   #ready: Ready | undefined;
@@ -61,8 +74,8 @@ export class Link<Ready> {
   #running: Promise<void> | undefined;
   #changedAt = performance.now();
 
-  constructor(options: () => NodeConnectionOptions, log: Logger) {
-    this.#options = options;
+  constructor(prepare: Prepare, log: Logger) {
+    this.#prepare = prepare;
     this.#log = log;
     setMaxListeners(0, this.#stopping.signal);
   }
@@ -116,17 +129,25 @@ export class Link<Ready> {
   async #loop(setUp: (session: Session) => Promise<Ready>): Promise<void> {
     const { signal } = this.#stopping;
     for (let failures = 0; !signal.aborted; failures++) {
-      const options = this.#options();
-      const reason = await this.#serve(options, setUp).catch((error: unknown) => error);
+      let where = '';
+      const attempt = async (): Promise<unknown> => {
+        const options = await unlessAborted(Promise.resolve(this.#prepare(signal)), signal);
+        where = `${serversOf(options)}: `;
+        return this.#serve(options, setUp);
+      };
+      const reason = await attempt().catch((error: unknown) => error);
       if (this.#ready) {
         if (this.age > 1000) failures = 0;
         this.#ready = undefined;
         this.#next = deferred();
         this.#changedAt = performance.now();
       }
-      if (reason instanceof Fatal) throw reason;
+      if (reason instanceof Fatal) {
+        this.#next.reject(reason);
+        throw reason;
+      }
       if (signal.aborted) return;
-      const problem = `${serversOf(options)}: ${explain(reason)}`;
+      const problem = where + explain(reason);
       if (problem !== this.problem) this.#log.warn({ error: problem }, 'waiting for the broker');
       this.problem = problem;
       await pause(backoff(failures), signal);
@@ -134,8 +155,8 @@ export class Link<Ready> {
   }
 
   /** Lasts as long as one session, and gives the reason for its end. */
-  async #serve(options: NodeConnectionOptions, setUp: (session: Session) => Promise<Ready>): Promise<unknown> {
-    const nc = await dial(options);
+  async #serve(options: Dialing, setUp: (session: Session) => Promise<Ready>): Promise<unknown> {
+    const nc = await unlessAborted(dial(options), this.#stopping.signal);
     const over = new AbortController();
     const end = (reason: unknown): void => over.abort(reason ?? new Error('the connection closed'));
     const stop = (): void => end(new Error('stopping'));
@@ -144,7 +165,7 @@ export class Link<Ready> {
     void nc.closed().then(end);
     try {
       this.#stopping.signal.throwIfAborted();
-      const api = { timeout: REQUEST_TIMEOUT_MS, checkAPI: false };
+      const api = { timeout: REQUEST_TIMEOUT_MS, checkAPI: false, apiPrefix: options.apiPrefix ?? '$JS.API' };
       const session = { nc, js: jetstream(nc, api), jsm: await jetstreamManager(nc, api), signal: over.signal, end };
       const ready = await Promise.race([setUp(session), aborted(over.signal)]);
       if (!ready || over.signal.aborted) return over.signal.reason;

@@ -88,7 +88,7 @@ export async function startServer(config: Config, log: Logger): Promise<ManagedS
   const [file, pidFile] = [join(storeDir(config), 'server.conf'), join(storeDir(config), 'server.pid')];
   const address = hostAndPort(host, port);
   await awaitFreeStore(pidFile, file);
-  writePrivate(file, serverConfig(config));
+  writePrivate(file, await serverConfig(config));
   if (auth.type === 'none')
     log.warn('the broker asks for no credentials: whoever reaches it can run commands on every host');
   const command = [binary, '--config', file, '--pid', pidFile];

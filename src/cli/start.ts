@@ -1,5 +1,5 @@
 // Runs components in this process, until a signal stops them.
-import { deferred } from '../async/timing.ts';
+import { deferred, within } from '../async/timing.ts';
 import type { Component } from '../component.ts';
 import type { Config } from '../config/schema.ts';
 import { createLogger, type Logger } from '../telemetry/log.ts';
@@ -8,11 +8,23 @@ import { startTracing, stopTracing } from '../telemetry/tracing.ts';
 export type ComponentName = 'nats' | 'controller' | 'agent';
 
 /** Each is loaded only when it runs: an agent never loads the HTTP server. */
-const STARTERS: Record<ComponentName, (config: Config, log: Logger) => Promise<Component>> = {
+const STARTERS: Record<ComponentName, (config: Config, log: Logger, ownKey?: string) => Promise<Component>> = {
   nats: async (config, log) => (await import('../broker/component.ts')).startBroker(config, log),
-  controller: async (config, log) => (await import('../controller/controller.ts')).startController(config, log),
+  controller: async (config, log, ownKey) =>
+    (await import('../controller/controller.ts')).startController(config, log, ownKey),
   agent: async (config, log) => (await import('../agent/agent.ts')).startAgent(config, log),
 };
+
+/** How long the banner waits for an agent, which may itself be waiting for an operator. */
+const AGENT_MS = 5000;
+
+async function agentKeyOf(config: Config): Promise<string> {
+  const [{ agentKey }, { machineIdOf }] = await Promise.all([
+    import('../agent/enrolment.ts'),
+    import('../agent/identity.ts'),
+  ]);
+  return agentKey(config, await machineIdOf(config)).publicKey;
+}
 
 /** Rejects with what made one of them fail. A second signal ends the process at once. */
 export async function runComponents(config: Config, names: readonly ComponentName[]): Promise<void> {
@@ -31,14 +43,15 @@ export async function runComponents(config: Config, names: readonly ComponentNam
   process.on('SIGUSR1', () => {});
   process.on('unhandledRejection', (error) => log.error({ error }, 'an error was not handled'));
   await startTracing(config, names.length === 1 ? `osapi-${names[0]}` : 'osapi');
+  const ownKey = names.length > 1 && config.controller.pki.enabled ? await agentKeyOf(config) : undefined;
   const running: Component[] = [];
   try {
     for (const name of ['nats', 'controller', 'agent'] as const) {
       if (!names.includes(name) || signalled) continue;
-      const component = await STARTERS[name](config, log.child({ subsystem: name }));
+      const component = await STARTERS[name](config, log.child({ subsystem: name }), ownKey);
       running.unshift(component);
       component.failed.catch(stop.reject);
-      await Promise.race([component.ready, stop.promise]);
+      await Promise.race([name === 'agent' ? within(AGENT_MS, component.ready) : component.ready, stop.promise]);
     }
     if (names.includes('controller') && !signalled)
       process.stdout.write((await import('./banner.ts')).bannerOf(config));

@@ -15,7 +15,6 @@ const ADVERTISED = {
   'controller.api.host': '0.0.0.0',
   'nats.server.host': '0.0.0.0',
   'controller.pki.enabled': 'true',
-  'agent.pki.enabled': 'true',
 };
 const ANY_DISTANCE = Number.POSITIVE_INFINITY;
 
@@ -158,6 +157,8 @@ export async function loadConfig({ file, env = process.env, flags = {} }: Source
   for (const [key, value] of Object.entries(values.has('advertise') ? ADVERTISED : {})) {
     if (!values.has(key)) values.set(key, { value, where: 'advertise' });
   }
+  const enrols = values.get('controller.pki.enabled');
+  if (enrols && !values.has('agent.pki.enabled')) values.set('agent.pki.enabled', enrols);
   const built = build(schema, values) as Omit<Config, 'given'>;
   const config = { ...built, state_dir: resolve(built.state_dir ?? defaultStateDir(env)), given };
   checkTogether(config, values);

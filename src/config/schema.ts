@@ -156,7 +156,11 @@ export const schema = {
       replay_policy: setting(oneOf('instant', 'original'), 'instant', '`instant` or `original`'),
     },
     pki: {
-      enabled: setting(boolean, 'false', 'Enrol with a key, and run only signed jobs'),
+      enabled: setting(
+        boolean,
+        'false',
+        'Enrol with a key, and run only signed jobs. On with `join` or `controller.pki.enabled`',
+      ),
       key_dir: optional(text, "The agent's keys. Default: its own folder in `state_dir`"),
     },
     nats: connection,

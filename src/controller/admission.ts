@@ -3,11 +3,13 @@ import { JetStreamApiCodes, JetStreamApiError } from '@nats-io/jetstream';
 import { type Msg, nanos } from '@nats-io/transport-node';
 import { Slots } from '../async/slots.ts';
 import { parseJson } from '../broker/bucket.ts';
+import { consumerName } from '../broker/layout.ts';
 import type { Session } from '../broker/link.ts';
 import { type JoinReply, type JoinRequest, joinRequest, type Member } from '../jobs/membership.ts';
 import { FORMAT } from '../jobs/records.ts';
 import { routesOf } from '../jobs/target.ts';
-import { messageOf } from '../text/phrases.ts';
+import { signerOf } from '../pki/signed-message.ts';
+import { serveRequests } from './requests.ts';
 import { withEvent } from './roster.ts';
 import type { Services, Stores } from './services.ts';
 
@@ -15,23 +17,20 @@ const JOINS_AT_ONCE = 32;
 /** By then the agent has given up, and asked again. */
 const STALE_MS = 25_000;
 
-export function consumerName(prefix: string, machineId: string): string {
-  return `${prefix}_${machineId}`;
-}
-
 /**
  * It is in memory and new with each connection, so it holds no older job. Whatever is still open for the host is
  * announced again when the roster shows that it has joined.
  */
 async function makeConsumer(
-  { layout }: Services,
+  { layout, trust, config }: Services,
   { jsm }: Session,
   id: string,
   request: JoinRequest,
   old?: string,
 ): Promise<string> {
   const { name: prefix, ack_wait, ...limits } = request.consumer;
-  const name = consumerName(prefix, id);
+  // The broker lets an enrolled agent read one consumer, so the name is not the agent's to choose.
+  const name = consumerName(trust ? config.agent.consumer.name : prefix, id);
   for (const each of new Set([name, old ?? name])) {
     await jsm.consumers.delete(layout.stream, each).catch((error: unknown) => {
       if (!(error instanceof JetStreamApiError && error.code === JetStreamApiCodes.ConsumerNotFound)) throw error;
@@ -66,9 +65,11 @@ async function admit(
   { session, state }: Stores,
   id: string,
   request: JoinRequest,
+  key: string | undefined,
 ): Promise<JoinReply> {
-  const { roster, clock, config, layout, mirrors, log } = services;
+  const { roster, clock, config, layout, mirrors, trust, log } = services;
   const { hostname, labels, instance, version } = request;
+  await trust?.enrolments.admit(key, id, hostname);
   const before = (await state.get<Member>(`member.${id}`))?.value;
   if (before && before.instance !== instance && (await roster.order(id, before, { order: 'ping' }))) {
     log.warn({ hostname, machine_id: id }, 'refused an agent whose machine id is in use');
@@ -87,6 +88,8 @@ async function admit(
       instance,
       version,
       consumer,
+      key,
+      has_login: request.has_login,
       ...times,
       timeline: stored?.timeline ?? [],
     };
@@ -100,7 +103,13 @@ async function admit(
   const { stream, responses, registry, facts, fileState, objects } = layout;
   const stores = { stream, responses, registry, facts, fileState, objects };
   return {
-    welcome: { now: clock.now(), consumer, heartbeat_ms: config.nats.registry.ttl / 3, confined: false, stores },
+    welcome: {
+      now: clock.now(),
+      consumer,
+      heartbeat_ms: config.nats.registry.ttl / 3,
+      keys: trust?.signer.chain,
+      stores,
+    },
   };
 }
 
@@ -119,19 +128,10 @@ export function serveJoins(services: Services, session: Session): void {
     return slots
       .hold(async () => {
         if (performance.now() - asked > STALE_MS) throw new Error('the controller is busy');
-        return admit(services, await link.whenReady(), id, request);
+        return admit(services, await link.whenReady(), id, request, services.trust && signerOf(message));
       })
       .finally(() => joining.delete(id));
   }
 
-  session.nc.subscribe(subjects.join('*'), {
-    queue: 'controllers',
-    callback(error, message) {
-      if (error) return session.end(error);
-      answer(message)
-        .catch((cause: unknown): JoinReply => ({ refusal: 'retry', error: messageOf(cause) }))
-        .then((reply) => message.respond(JSON.stringify(reply)))
-        .catch(session.end);
-    },
-  });
+  serveRequests(session, subjects.join('*'), answer);
 }

@@ -5,7 +5,7 @@ import { Bucket, streamOf } from '../broker/bucket.ts';
 import { BrokerClock } from '../broker/clock.ts';
 import { connectionOptions } from '../broker/credentials.ts';
 import { layoutOf, namespaceOf, Subjects } from '../broker/layout.ts';
-import { Link, type Session } from '../broker/link.ts';
+import { type Dialing, Link, type Session } from '../broker/link.ts';
 import { Mirror } from '../broker/mirror.ts';
 import { ensureStores, wantedStores } from '../broker/stores.ts';
 import type { Component } from '../component.ts';
@@ -26,15 +26,19 @@ import { Alerts } from './notifications/alerts.ts';
 import { Roster } from './roster.ts';
 import { keepRoster } from './roster-upkeep.ts';
 import type { Base, Services, Stores } from './services.ts';
+import { JobSigner } from './trust/job-signer.ts';
+import { Trust } from './trust/trust.ts';
 
 const UPKEEP_MS = 1000;
 const DAY_MS = 24 * 3600 * 1000;
 
-function assemble(config: Config, log: Logger, stopping: AbortSignal): Services {
+function assemble(config: Config, log: Logger, stopping: AbortSignal, ownKey?: string): Services {
   const namespace = namespaceOf(config, config.controller.nats);
   const layout = layoutOf(config, namespace);
-  const connection = connectionOptions(config, 'controller', 'osapi-controller');
-  const link = new Link<Stores>(() => connection, log);
+  const connection = (): Dialing => connectionOptions(config, 'controller', 'osapi-controller');
+  // A file that the configuration names wrongly stops the start.
+  connection();
+  const link = new Link<Stores>(connection, log);
   const clock = new BrokerClock();
   const id = componentId(config.controller.api.port);
   const monitor = new Monitor({ type: 'controller', id, hostname, problem: () => link.problem, config, clock, log });
@@ -42,7 +46,10 @@ function assemble(config: Config, log: Logger, stopping: AbortSignal): Services 
     state: new Mirror(layout.state),
     registry: new Mirror(layout.registry, { outlivesBucket: true }),
     facts: new Mirror(layout.facts, { outlivesBucket: true }),
+    enrollment: new Mirror(layout.enrollment),
   };
+  const key = signingKey(config);
+  const signer = config.controller.pki.enabled ? new JobSigner(config, key, mirrors.enrollment) : undefined;
   const base: Base = {
     config,
     layout,
@@ -51,7 +58,8 @@ function assemble(config: Config, log: Logger, stopping: AbortSignal): Services 
     clock,
     monitor,
     log,
-    signingKey: signingKey(config),
+    signingKey: key,
+    signer,
     mirrors,
     stopping,
   };
@@ -63,6 +71,7 @@ function assemble(config: Config, log: Logger, stopping: AbortSignal): Services 
     audit: new AuditLog(base),
     components: new Components(base, roster),
     tracker: new Tracker(base, roster),
+    trust: signer && new Trust(base, signer, ownKey),
   };
 }
 
@@ -84,14 +93,17 @@ async function connect(services: Services, session: Session): Promise<Stores> {
   ]);
   await Promise.all([...Object.values(mirrors).map((mirror) => mirror.start(session)), tracker.start(session)]);
   await monitor.beat(session, registry, config.nats.registry.ttl / 3);
+  const stores = { session, jobs, responses, state, enrollment };
+  await services.trust?.start(services, stores);
   serveJoins(services, session);
   collectDeadLetters(services, session);
-  return { session, jobs, responses, state, enrollment };
+  return stores;
 }
 
-export async function startController(config: Config, log: Logger): Promise<Component> {
+/** `ownKey` is that of an agent in this process, which needs no operator to accept it. */
+export async function startController(config: Config, log: Logger, ownKey?: string): Promise<Component> {
   const stopping = new AbortController();
-  const services = assemble(config, log, stopping.signal);
+  const services = assemble(config, log, stopping.signal, ownKey);
   const { link, monitor, tracker, audit } = services;
   const { api, notifications, metrics } = config.controller;
   const alerts = notifications.enabled ? new Alerts(services) : undefined;
@@ -115,6 +127,7 @@ export async function startController(config: Config, log: Logger): Promise<Comp
   every(UPKEEP_MS / 2, () => tracker.adopt());
   every(UPKEEP_MS, () => keepRoster(services));
   every(UPKEEP_MS, () => alerts?.review());
+  every(UPKEEP_MS, ({ session }) => services.trust?.upkeep(session));
   every(5 * UPKEEP_MS, ({ session }) => Promise.all([tracker.index.prune(session), setClock(services, session)]));
   every(DAY_MS, () => renewAdminToken(services));
   return {

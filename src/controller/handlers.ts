@@ -3,6 +3,7 @@ import type { endpoints } from '../catalog/endpoints.ts';
 import type { Handlers } from './call.ts';
 import { agentHandlers } from './handlers/agent.ts';
 import { auditHandlers } from './handlers/audit.ts';
+import { controllerHandlers } from './handlers/enrolment.ts';
 import { healthHandlers } from './handlers/health.ts';
 import { jobHandlers } from './handlers/job.ts';
 import { objectHandlers } from './handlers/object.ts';
@@ -12,6 +13,7 @@ import { systemHandlers } from './handlers/system.ts';
 export const handlers: Handlers<typeof endpoints> = {
   ...agentHandlers,
   ...auditHandlers,
+  ...controllerHandlers,
   ...healthHandlers,
   ...jobHandlers,
   ...objectHandlers,

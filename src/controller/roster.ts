@@ -109,7 +109,8 @@ export class Roster {
   order(id: string, { instance }: Pick<Member, 'instance'>, order: Order): Promise<boolean> {
     const { link, subjects } = this.#base;
     const { nc } = link.require().session;
-    return nc.request(subjects.orders(id, instance), JSON.stringify(order), { timeout: ORDER_TIMEOUT_MS }).then(
+    const options = { timeout: ORDER_TIMEOUT_MS, noMux: true, reply: subjects.answer(id, crypto.randomUUID()) };
+    return nc.request(subjects.orders(id, instance), JSON.stringify(order), options).then(
       () => true,
       () => false,
     );

@@ -12,6 +12,8 @@ import type { AuditLog } from './audit-log.ts';
 import type { Components } from './components.ts';
 import type { Tracker } from './jobs/tracker.ts';
 import type { Roster } from './roster.ts';
+import type { JobSigner } from './trust/job-signer.ts';
+import type { Trust } from './trust/trust.ts';
 
 /** What a controller has while it is connected. */
 export interface Stores {
@@ -31,7 +33,9 @@ export interface Base {
   monitor: Monitor;
   log: Logger;
   signingKey: string;
-  mirrors: Record<'state' | 'registry' | 'facts', Mirror>;
+  mirrors: Record<'state' | 'registry' | 'facts' | 'enrollment', Mirror>;
+  /** `undefined` when PKI is off. */
+  signer: JobSigner | undefined;
   /** Fires when the controller is stopping. */
   stopping: AbortSignal;
 }
@@ -42,4 +46,6 @@ export interface Services extends Base {
   components: Components;
   roster: Roster;
   tracker: Tracker;
+  /** `undefined` when PKI is off. */
+  trust: Trust | undefined;
 }

@@ -3,11 +3,20 @@ import { z } from 'zod';
 import type { Layout } from '../broker/layout.ts';
 import { part } from '../catalog/endpoints/health.ts';
 import { condition, loadAverage, memory, type TimelineEvent } from '../catalog/host-shapes.ts';
+import type { KeyChain } from '../pki/key-chain.ts';
 
 const word = z.string().regex(/^[\w-]{1,64}$/);
 const time = z.number().min(0).max(8e15);
 
 export const hostnameField = z.string().regex(/^[^\p{Cc}\s]{1,253}$/u);
+
+/** Signed by the key that asks. */
+export const enrolRequest = z.object({ v: z.int(), machine_id: word, hostname: hostnameField });
+export const standing = z.enum(['pending', 'accepted', 'rejected', 'revoked']);
+
+export type EnrolRequest = z.output<typeof enrolRequest>;
+export type Standing = z.output<typeof standing>;
+export type EnrolReply = { standing: Standing; machine_id: string; keys: KeyChain } | Declined;
 
 export const joinRequest = z.object({
   v: z.int(),
@@ -20,6 +29,8 @@ export const joinRequest = z.object({
   version: z.string().max(64),
   /** How long the process has been running. */
   running_ms: time,
+  /** It got into the broker with a login that is not its own key, so it is not confined. */
+  has_login: z.boolean().optional(),
   consumer: z.object({
     name: word,
     max_deliver: z.int().min(1),
@@ -36,16 +47,21 @@ export interface Welcome {
   now: number;
   consumer: string;
   heartbeat_ms: number;
-  /** The broker lets this agent read only its own keys, which takes direct reads. */
-  confined: boolean;
+  /** With PKI on: the keys that sign jobs. */
+  keys?: KeyChain;
   stores: Pick<Layout, 'stream' | 'responses' | 'registry' | 'facts' | 'fileState' | 'objects'>;
 }
 
 /** `clone`: another live agent has this machine id. `retry`: it may work in a moment. */
-export type JoinReply = { welcome: Welcome } | { refusal: 'clone' | 'retry'; error: string };
+export interface Declined {
+  refusal: 'clone' | 'retry';
+  error: string;
+}
+
+export type JoinReply = { welcome: Welcome } | Declined;
 
 /** Sent to one agent process. It answers every order, which also shows that it is alive. */
-export type Order = { order: 'ping' } | { order: 'rejoin' } | { order: 'cancel'; job_id: string };
+export type Order = { order: 'ping' | 'rejoin' | 'keys' } | { order: 'cancel'; job_id: string };
 
 /** `member.{machine id}` in the state bucket, written by a controller each time the agent joins. */
 export interface Member {
@@ -55,6 +71,9 @@ export interface Member {
   instance: string;
   version: string;
   consumer: string;
+  /** With PKI on: the public key with which it joined. */
+  key?: string;
+  has_login?: boolean;
   registered_at: number;
   started_at: number;
   joined_at: number;

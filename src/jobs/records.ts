@@ -43,6 +43,8 @@ export interface Job {
   /** A subject end that reaches all the hosts with one notification. */
   broadcast?: string;
   traceparent?: string;
+  /** With PKI on: shows that a controller wrote this record. */
+  seal?: string;
 }
 
 /** `end.{id}.{status}` in the jobs bucket. */

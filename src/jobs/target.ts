@@ -91,7 +91,7 @@ function holds(term: Term, host: Addressable): boolean {
 }
 
 /** The names that a host answers to, in lower case. */
-export function namesOf({ hostname, machine_id }: Addressable): string[] {
+export function namesOf({ hostname, machine_id }: Omit<Addressable, 'labels'>): string[] {
   return [hostname.toLowerCase(), machine_id.toLowerCase()];
 }
 

@@ -57,7 +57,9 @@ export class System {
 
   /** Waits until the controller can take jobs. */
   async ready(): Promise<void> {
-    await eventually(async () => (await fetch(`${this.url}/health/ready`)).ok).catch((cause) => {
+    // Node 20's fetch never settles when the peer closes at once, as a relay with nothing behind it does.
+    const ask = () => fetch(`${this.url}/health/ready`, { signal: AbortSignal.timeout(2000) });
+    await eventually(async () => (await ask()).ok).catch((cause) => {
       throw new Error(`the controller is not ready:\n${this.broker.stderr}\n${this.controller.stderr}`, { cause });
     });
   }

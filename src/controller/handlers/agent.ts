@@ -5,6 +5,7 @@ import { referenceValues } from '../../jobs/fact-references.ts';
 import { byHostname } from '../../jobs/progress.ts';
 import { FORMAT } from '../../jobs/records.ts';
 import { namesOf, parseTarget } from '../../jobs/target.ts';
+import { fingerprintOf } from '../../pki/digest.ts';
 import { didYouMean, listSome, quote } from '../../text/phrases.ts';
 import type { Call, Handlers } from '../call.ts';
 import { conditionsOf } from '../components.ts';
@@ -12,6 +13,7 @@ import { resolveFor } from '../jobs/placement.ts';
 import { Refusal } from '../refusal.ts';
 import type { Host } from '../roster.ts';
 import type { Services } from '../services.ts';
+import { enrolmentHandlers } from './enrolment.ts';
 
 function viewOf({ roster, tracker }: Services, host: Host): AgentView {
   const { machine_id, hostname, labels, member } = host;
@@ -22,6 +24,7 @@ function viewOf({ roster, tracker }: Services, host: Host): AgentView {
   return {
     machine_id,
     hostname,
+    fingerprint: member.key && fingerprintOf(member.key),
     status: roster.isUp(host) ? 'Ready' : 'NotReady',
     state: roster.drains.has(machine_id) ? draining() : 'Ready',
     labels,
@@ -93,10 +96,7 @@ export const agentHandlers: Handlers<typeof agentEndpoints> = {
       await roster.remove(host);
       return { message: `${hostname} is forgotten` };
     },
-    pending: async () => ({ agents: [], total: 0 }),
-    accept: async () => Promise.reject(new Refusal(409, 'enrolment is off: set controller.pki.enabled')),
-    reject: async () => Promise.reject(new Refusal(409, 'enrolment is off: set controller.pki.enabled')),
-    revoke: async () => Promise.reject(new Refusal(409, 'enrolment is off: set controller.pki.enabled')),
+    ...enrolmentHandlers,
   },
   facts: {
     async keys(_, call) {

@@ -11,6 +11,7 @@ import { InvalidInput, MAX_INPUT_BYTES } from '../../catalog/validate.ts';
 import { listenProblem } from '../../config/addresses.ts';
 import { UsageError } from '../../config/setting.ts';
 import { readNamed } from '../../config/state-files.ts';
+import { certificateFiles } from '../../pki/certificates.ts';
 import { messageOf, quote } from '../../text/phrases.ts';
 import type { Services } from '../services.ts';
 import { addDashboard } from './dashboard.ts';
@@ -31,11 +32,12 @@ export interface HttpServer {
 
 export async function startHttp(services: Services): Promise<HttpServer> {
   const { config, log } = services;
-  const { host, port, tls, security } = config.controller.api;
-  const keys =
-    tls.cert && tls.key
-      ? { cert: readNamed(tls.cert, 'controller.api.tls.cert'), key: readNamed(tls.key, 'controller.api.tls.key') }
-      : undefined;
+  const { host, port, security } = config.controller.api;
+  const tls = await certificateFiles(config, 'controller.api');
+  const keys = tls && {
+    cert: readNamed(tls.cert, 'controller.api.tls.cert'),
+    key: readNamed(tls.key, 'controller.api.tls.key'),
+  };
 
   function refuse(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
     const refusal = refusalOf(error);

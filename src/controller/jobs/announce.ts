@@ -1,6 +1,7 @@
 // Tells hosts of a job.
-import { headers } from '@nats-io/transport-node';
+
 import { FORMAT, type Job, type Notification } from '../../jobs/records.ts';
+import { signedHeaders } from '../../pki/signed-message.ts';
 import type { Base } from '../services.ts';
 
 export interface Announcement {
@@ -12,7 +13,10 @@ export interface Announcement {
   resume?: boolean;
 }
 
-export async function announce({ link, layout }: Base, job: Job, to: Announcement, signal: AbortSignal): Promise<void> {
+export async function announce(base: Base, job: Job, to: Announcement, signal: AbortSignal): Promise<void> {
+  const { link, layout, signer, log } = base;
+  if (signer && !signer.isSealed(job))
+    return log.warn({ job_id: job.id }, 'not signing a job that no controller sealed');
   const { id, operation, modifies, target, data, time_limit_ms, traceparent } = job;
   const notification: Notification = {
     v: FORMAT,
@@ -30,7 +34,7 @@ export async function announce({ link, layout }: Base, job: Job, to: Announcemen
   const subject = `${layout.jobSubjects}.${modifies ? 'modify' : 'query'}.${to.route}`;
   const payload = JSON.stringify(notification);
   await link.persist(({ session }) => {
-    const head = headers();
+    const head = signedHeaders(signer?.key, subject, payload);
     if (traceparent) head.set('traceparent', traceparent);
     return session.js.publish(subject, payload, { msgID: `${id}.${to.route}.${to.occasion}`, headers: head });
   }, signal);

@@ -168,6 +168,7 @@ export async function submit(call: Call, request: JobRequest): Promise<Run> {
     traceparent: call.span.traceparent,
   };
   checkLimits(services, job, inputBytes);
+  services.signer?.seal(job);
   entry.job_id = job.id;
   if (modifies) await services.audit.recordIntent(entry);
   const revision = await store(services, job);
