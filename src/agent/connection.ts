@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { z } from 'zod';
 import { brokerAddress, givenCredentials, givenTls, localCredentials } from '../broker/credentials.ts';
 import { namespaceOf, Subjects } from '../broker/layout.ts';
-import { type Dialing, Fatal } from '../broker/link.ts';
+import { type Dialing, Fatal, hostOf } from '../broker/link.ts';
 import type { Config } from '../config/schema.ts';
 import { writePrivate } from '../config/state-files.ts';
 import { FORMAT } from '../jobs/records.ts';
@@ -19,10 +19,9 @@ import type { Identity } from './identity.ts';
 const remembered = z.object({ v: z.int(), join: z.string(), ca: z.string().optional() });
 
 async function fetchAuthority({ servers }: Invitation, pin: string): Promise<string> {
-  const attempts = servers.map((server) => {
-    const { hostname, port } = new URL(`nats://${server}`);
-    return fetchPinned(hostname.replace(/^\[|\]$/g, ''), Number(port), pin, { greets: true });
-  });
+  const attempts = servers.map((server) =>
+    fetchPinned(hostOf(server), Number(server.split(':').at(-1)), pin, { greets: true }),
+  );
   return Promise.any(attempts).catch(({ errors }: AggregateError) => {
     const wrong = errors.find((error) => error instanceof WrongAuthority);
     if (wrong) throw new Fatal(`the join string is for another controller: ${wrong.message}`);

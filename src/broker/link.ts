@@ -1,6 +1,7 @@
 // The connection to the broker. Each connection is a session that sets up all it needs, and any fault ends
 // the session and starts another. So nothing has to survive a reconnect, and nothing can die unnoticed in one.
 import { setMaxListeners } from 'node:events';
+import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
 import { type JetStreamClient, type JetStreamManager, jetstream, jetstreamManager } from '@nats-io/jetstream';
 import { connect, type NatsConnection, type NodeConnectionOptions } from '@nats-io/transport-node';
 import { aborted, backoff, type Deferred, deferred, pause, within } from '../async/timing.ts';
@@ -31,6 +32,22 @@ export interface Dialing extends NodeConnectionOptions {
 /** Called before each connection. The signal fires when the link is stopped. */
 type Prepare = (signal: AbortSignal) => Dialing | Promise<Dialing>;
 
+/** The client checks the certificate of a server that is given by its IP address against the name `localhost`. */
+function checkingNames({ servers, tls }: NodeConnectionOptions): ConnectionOptions {
+  const hosts = [servers ?? []].flat().map(hostOf);
+  return {
+    checkServerIdentity(_, certificate) {
+      const mismatches = hosts.map((host) => checkServerIdentity(host, certificate));
+      return mismatches.every(Boolean) ? mismatches[0] : undefined;
+    },
+    ...tls,
+  };
+}
+
+export function hostOf(server: string): string {
+  return new URL(`nats://${server.replace(/^\w+:\/\//, '')}`).hostname.replace(/^\[|\]$/g, '');
+}
+
 export function dial(options: NodeConnectionOptions): Promise<NatsConnection> {
   return connect({
     timeout: 12_000,
@@ -38,6 +55,7 @@ export function dial(options: NodeConnectionOptions): Promise<NatsConnection> {
     maxPingOut: 2,
     noAsyncTraces: true,
     ...options,
+    tls: options.tls && (checkingNames(options) as NodeConnectionOptions['tls']),
     reconnect: false,
   });
 }

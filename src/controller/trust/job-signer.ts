@@ -40,6 +40,7 @@ export class JobSigner {
       return JSON.stringify({ v: FORMAT, seed, chain: [linkTo(new KeyPair(seed, '').publicKey, Date.now())] });
     });
     this.#load();
+    this.#published.onChange(() => this.catchUp());
   }
 
   get chain(): KeyChain {
