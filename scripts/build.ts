@@ -1,8 +1,9 @@
 // Builds dist/: the program, the libraries and the dashboard. It needs no node_modules but nats-server's package.
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { builtinModules } from 'node:module';
-import { basename, join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { type BuildOptions, build, type Plugin, transform } from 'esbuild';
+import { licencesOf } from './licences.ts';
 import { manifestPlugin } from './manifest-plugin.ts';
 
 type Output = { path: string; text: string };
@@ -10,6 +11,8 @@ type Output = { path: string; text: string };
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
 const target = 'node20.19';
+/** The path of every file that went into dist/. */
+const sources = new Set<string>();
 
 /** An ES module has no `require` with which a CommonJS dependency could load Node's own modules. */
 const builtinsPlugin: Plugin = {
@@ -25,7 +28,7 @@ const builtinsPlugin: Plugin = {
 };
 
 async function bundle(name: string, options: BuildOptions): Promise<Output[]> {
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
     absWorkingDir: root,
     outdir: dist,
     chunkNames: `${name}-[name]-[hash]`,
@@ -37,8 +40,10 @@ async function bundle(name: string, options: BuildOptions): Promise<Output[]> {
     sourcesContent: false,
     logLevel: 'warning',
     ...options,
+    metafile: true,
     write: false,
   });
+  for (const path of Object.keys(metafile.inputs)) sources.add(resolve(root, path));
   return outputFiles;
 }
 
@@ -101,8 +106,13 @@ async function buildDashboard(): Promise<void> {
   if (process.env.OSAPI_SKIP_UI || !existsSync(configFile)) return;
   const vite = await import('vite');
   const output = { outDir: join(dist, 'ui'), emptyOutDir: true };
-  await vite.build({ configFile, root: join(root, 'ui'), logLevel: 'warn', build: output });
+  const built = await vite.build({ configFile, root: join(root, 'ui'), logLevel: 'warn', build: output });
+  for (const file of 'output' in built ? built.output : []) {
+    const paths = file.type === 'chunk' ? file.moduleIds : file.originalFileNames;
+    for (const path of paths) sources.add(resolve(root, 'ui', path));
+  }
 }
 
 install((await Promise.all([buildProgram(), buildLibraries()])).flat());
 await buildDashboard();
+writeFileSync(join(dist, 'LICENSE.libraries'), licencesOf(sources));

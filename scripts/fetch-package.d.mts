@@ -1,0 +1,1 @@
+export function fetchPackage(pinned: { name: string; version: string; integrity: string }, folder: string): void;
