@@ -1,5 +1,5 @@
 // Builds dist/: the program, the libraries and the dashboard. It needs no node_modules but nats-server's package.
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { builtinModules } from 'node:module';
 import { basename, join, resolve } from 'node:path';
 import { type BuildOptions, build, type Plugin, transform } from 'esbuild';
@@ -103,7 +103,7 @@ function install(files: Output[]): void {
 
 async function buildDashboard(): Promise<void> {
   const configFile = join(root, 'ui/vite.config.ts');
-  if (process.env.OSAPI_SKIP_UI || !existsSync(configFile)) return;
+  if (process.env.OSAPI_SKIP_UI) return;
   const vite = await import('vite');
   const output = { outDir: join(dist, 'ui'), emptyOutDir: true };
   const built = await vite.build({ configFile, root: join(root, 'ui'), logLevel: 'warn', build: output });

@@ -33,6 +33,12 @@ const RESERVED = /^(api|health)(\/|$)/;
 
 /** The built files, by names such as `index.html` and `assets/index-1a2b.js`. Empty in a build without them. */
 function readFiles(): Map<string, Buffer> {
+  const sea = process.getBuiltinModule('node:sea');
+  if (sea.isSea()) {
+    // The executable's Node is newer than these types.
+    const keys = (sea as typeof sea & { getAssetKeys(): string[] }).getAssetKeys().filter((key) => key.startsWith('ui/'));
+    return new Map(keys.map((key) => [relative('ui', key), Buffer.from(sea.getAsset(key))]));
+  }
   const folder = join(import.meta.dirname, 'ui');
   const entries = existsSync(folder) ? readdirSync(folder, { recursive: true, withFileTypes: true }) : [];
   const paths = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
