@@ -6,6 +6,7 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 120_000,
     maxWorkers: 3,
+    globalSetup: ['test/harness/global-setup.ts'],
     setupFiles: ['test/harness/seed.ts'],
   },
 });

@@ -17,14 +17,16 @@ function packagesIn(lockFile) {
 const locked = packagesIn('package-lock.json');
 // npm's own record of what it has installed.
 const installed = packagesIn('node_modules/.package-lock.json');
-const isCurrent = ([path, { version, optional }]) => !path || (installed[path]?.version ?? (optional && version)) === version;
+const isCurrent = ([path, { version, optional }]) =>
+  !path || (installed[path]?.version ?? (optional && version)) === version;
 
 if (!Object.entries(locked).every(isCurrent)) {
   console.error('Installing dependencies...');
-  // No dependency needs an install script, so none may run.
-  const options = ['--ignore-scripts', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error'];
+  const options = ['--include=dev', '--no-audit', '--no-fund', '--loglevel=error'];
   // As a step of another npm command, this one would inherit its settings.
-  execFileSync('npm', ['ci', ...options, '--no-global', '--no-dry-run', `--prefix=${root}`], { stdio: ['ignore', 2, 2] });
+  execFileSync('npm', ['ci', ...options, '--no-global', '--no-dry-run', `--prefix=${root}`], {
+    stdio: ['ignore', 2, 2],
+  });
 }
 
 // npm leaves this optional package out on Node 20 for its `engines` field, though it holds only a Go program.

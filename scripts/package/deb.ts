@@ -39,7 +39,8 @@ export function writeDeb(executable: string, scratch: string, folder: string): s
   for (const [shell, path] of Object.entries(COMPLETIONS)) {
     add(path, execFileSync(process.execPath, [join(root, 'bin/osapi'), 'completion', shell]));
   }
-  for (const script of ['postinst', 'prerm', 'postrm']) add(`DEBIAN/${script}`, read(`packaging/debian/${script}`), 0o755);
+  for (const script of ['postinst', 'prerm', 'postrm'])
+    add(`DEBIAN/${script}`, read(`packaging/debian/${script}`), 0o755);
   // To dpkg, 1.0.0~rc.1 comes before 1.0.0, and 1.0.0-rc.1 after it.
   const version = VERSION.replace('-', '~');
   const measured = `Version: ${version}\nInstalled-Size: ${Math.ceil(bytes / 1024)}\n`;

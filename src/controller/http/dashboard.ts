@@ -36,7 +36,9 @@ function readFiles(): Map<string, Buffer> {
   const sea = process.getBuiltinModule('node:sea');
   if (sea.isSea()) {
     // The executable's Node is newer than these types.
-    const keys = (sea as typeof sea & { getAssetKeys(): string[] }).getAssetKeys().filter((key) => key.startsWith('ui/'));
+    const keys = (sea as typeof sea & { getAssetKeys(): string[] })
+      .getAssetKeys()
+      .filter((key) => key.startsWith('ui/'));
     return new Map(keys.map((key) => [relative('ui', key), Buffer.from(sea.getAsset(key))]));
   }
   const folder = join(import.meta.dirname, 'ui');
