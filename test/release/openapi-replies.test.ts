@@ -55,7 +55,7 @@ const JOBS: [operation: string, input: object, options?: object][] = [
 describeWith('hosts', 'replies fit the OpenAPI document', () => {
   const fleet = useFleet(['web-01']);
   const ajv = addFormats(new Ajv({ strict: false, allErrors: true }));
-  let document;
+  const document = {};
 
   /** Sends a request, and holds the reply to what the document says for its status and content type. */
   async function check(name: string, { accept = 'application/json', token = '', ...call } = {}) {
@@ -83,7 +83,7 @@ describeWith('hosts', 'replies fit the OpenAPI document', () => {
   }
 
   beforeAll(async () => {
-    document = await (await fleet.system.fetch('/api/openapi.json')).json();
+    Object.assign(document, await (await fleet.system.fetch('/api/openapi.json')).json());
     for (const [name, text] of Object.entries(OBJECTS)) await succeeds('file.upload', { name, file: new Blob([text]) });
   });
 
