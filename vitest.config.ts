@@ -8,5 +8,7 @@ export default defineConfig({
     maxWorkers: 3,
     globalSetup: ['test/harness/global-setup.ts'],
     setupFiles: ['test/harness/seed.ts'],
+    // `npm run coverage` adds what ran in other processes to this.
+    coverage: { include: ['src/**/*.ts'], reporter: ['json'], reportOnFailure: true },
   },
 });

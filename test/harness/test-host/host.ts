@@ -46,6 +46,7 @@ export class TestHost {
     const image = await ensureImage();
     const scope = await openScope();
     const boot = ['bash', scriptPath('boot.sh'), image, scope.folder, name, address, ...bindOptions(options)];
+    boot.push(...coverageOptions());
     const machine = new Machine(name, scope, inNetwork(['unshare', '--mount', '--propagation=private', ...boot]));
     const host = new TestHost(name, address, scope, machine, inNetwork);
     try {
@@ -133,4 +134,11 @@ function bindOptions({ binds = {}, node = true }: HostOptions): string[] {
   return Object.entries({ ...(node && { '/usr/local/bin/node': process.execPath }), ...binds }).map(
     ([inHost, onMachine]) => `--bind-ro=${quote(resolve(onMachine))}:${quote(inHost)}`,
   );
+}
+
+/** Under `npm run coverage`, the host's services record into the same folder as this machine's programs. */
+function coverageOptions(): string[] {
+  const folder = process.env.OSAPI_TEST_COVERAGE;
+  if (!folder) return [];
+  return [`--bind=${folder}:/var/coverage`, 'systemd.setenv=NODE_OPTIONS=--require=/var/coverage/record.cjs'];
 }
