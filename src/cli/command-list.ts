@@ -46,5 +46,5 @@ export const GROUP_SUMMARIES: Record<string, string> = {
   client: 'Call a controller: run jobs, list hosts, store files',
   'client node': 'Read and change hosts',
   'client stack': 'Preview, apply and save lists of operations',
-  token: 'Make and check API tokens',
+  token: 'Make, check and revoke API tokens',
 };

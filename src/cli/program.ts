@@ -8,14 +8,20 @@ import { write } from './output.ts';
 import { type Branch, choose, summaryOf, treeOf, unknownWord, visibleChildren } from './tree.ts';
 
 const VALUED_ANYWHERE = new Set(['-f', '--osapi-file', '--url', '-T', '--target', '-p', '--port']);
+const REVOKE = 'token revoke';
 
 export function commandTree(): Branch {
-  return treeOf([...catalogCommands(), ...HAND_WRITTEN]);
+  const calls = catalogCommands();
+  // It needs the controller, but people look for it beside `token generate`.
+  const revoke = calls.filter(({ words }) => words === `client ${REVOKE}`).map((each) => ({ ...each, words: REVOKE }));
+  return treeOf([...calls, ...revoke, ...HAND_WRITTEN]);
 }
 
 function globalOptions({ words }: Branch): Option[] {
   return [
-    ...(words[0] === 'client' ? [new Option('--url <url>', "The controller's address. Default: the local one")] : []),
+    ...(words[0] === 'client' || words.join(' ') === REVOKE
+      ? [new Option('--url <url>', "The controller's address. Default: the local one")]
+      : []),
     new Option('-f, --osapi-file <file>', 'Configuration file. Default: /etc/osapi/osapi.yaml'),
     new Option('-j, --json', 'Print JSON'),
     new Option('-d, --debug', 'Log in detail'),
