@@ -5,6 +5,7 @@ import { cancellable, type Outcome, outcome, type TaskContext } from '../orchest
 import { statusOf } from '../orchestrator/results.ts';
 import { messageOf } from '../text/phrases.ts';
 import { blockAction, type Call, callsOf } from './actions.ts';
+import { assumed, judge } from './preview.ts';
 import { type BlockReport, type HostReport, hasEnded } from './report.ts';
 import { address, type Host } from './targets.ts';
 
@@ -14,6 +15,8 @@ export interface Surroundings {
   changedEarlier(host: Host): boolean;
   tell(block: BlockReport, host?: HostReport): void;
 }
+
+type OnResult = (host: HostReport, result: AnyResult) => void;
 
 export class BlockRun {
   readonly block: Block;
@@ -129,11 +132,36 @@ export class BlockRun {
     );
   }
 
+  /** Runs the call. On a dry run, a failure that an earlier block may cure becomes a warning. */
   async #send(
+    context: TaskContext,
+    call: Call,
+    hosts: readonly HostReport[],
+    onResult: OnResult,
+    options?: JobOptions,
+  ): Promise<void> {
+    if (!this.#around.dryRun) return this.#job(context, call, hosts, onResult, options);
+    const assume = (host: HostReport, failure: AnyResult, partial?: AnyResult): void =>
+      onResult(Object.assign(host, { assumed: true }), assumed(call, failure, partial));
+    const again = new Map<HostReport, AnyResult>();
+    let reduced = call;
+    await this.#job(context, call, hosts, (host, result) => {
+      const verdict = this.#around.changedEarlier(host) ? judge(call, result) : 'stands';
+      if (verdict === 'stands') return onResult(host, result);
+      if (verdict === 'in doubt') return assume(host, result);
+      reduced = verdict;
+      again.set(host, result);
+    });
+    await this.#job(context, reduced, [...again.keys()], (host, result) =>
+      result.status === 'ok' ? assume(host, again.get(host) ?? result, result) : onResult(host, result),
+    );
+  }
+
+  async #job(
     context: TaskContext,
     { operation, input }: Call,
     hosts: readonly HostReport[],
-    onResult: (host: HostReport, result: AnyResult) => void,
+    onResult: OnResult,
     { dry_run = this.#around.dryRun, max_failures = this.block.max_failures }: JobOptions = {},
   ): Promise<void> {
     if (!hosts.length) return;
@@ -156,12 +184,6 @@ export class BlockRun {
 
   #record(host: HostReport, result: AnyResult, last = true): void {
     const { hostname: _, status, changed: changedNow, error, code, changes = [], warnings = [], ...data } = result;
-    if (this.#around.dryRun && code === 'not_found' && this.#around.changedEarlier(host)) {
-      const changed = blockAction(this.block)?.operations[0]?.kind === 'change';
-      const warning = `cannot be previewed before the earlier blocks have run: ${error}`;
-      this.#update(host, { status: changed ? 'changed' : 'unchanged', changed, assumed: true, warnings: [warning] });
-      return;
-    }
     if (code === 'stopped') this.#heldBack.add(host);
     const changed = host.changed || changedNow;
     this.#update(host, {

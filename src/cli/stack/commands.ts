@@ -13,6 +13,7 @@ import {
   type Stack,
   type StackReport,
   saveStack,
+  withoutSecrets,
   writeStack,
 } from '../../stack/index.ts';
 import { plural } from '../../text/phrases.ts';
@@ -89,8 +90,11 @@ async function runShown(
 }
 
 async function run(command: Command, dryRun: boolean): Promise<StackReport> {
-  const { file, name, target } = command.opts();
-  if ((file === undefined) === (name === undefined)) throw new UsageError('give either --file or --name');
+  const { file, name, target, osapiFile } = command.optsWithGlobals();
+  if ((file === undefined) === (name === undefined)) {
+    const hint = osapiFile && file === undefined ? ' (-f names the configuration file, not a stack)' : '';
+    throw new UsageError(`give either --file or --name${hint}`);
+  }
   const fromFile = file === undefined ? undefined : await readStackFile(command);
   return withClient(command, async (client) => {
     const loaded: Loaded = fromFile ?? (await client.stack.get({ name }));
@@ -122,7 +126,7 @@ export const check: Define = (command) => {
 export const validate: Define = (command) => {
   command.addOption(fileOption().makeOptionMandatory()).action(async () => {
     const { stack } = await readStackFile(command);
-    if (wantsJson(command)) printJson({ stack });
+    if (wantsJson(command)) printJson({ stack: withoutSecrets(stack) });
     else print(`The stack ${stack.name} is valid, with ${plural(stack.blocks.length, 'block')}.`);
   });
 };

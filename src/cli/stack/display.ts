@@ -78,7 +78,9 @@ function verdictOf({ name, dry_run, ok, blocks, recap, duration_ms }: StackRepor
   const { length: failed } = recap.filter((host) => host.failed);
   const tally = `${changed.size} of ${plural(recap.length, 'host')} ${dry_run ? 'would change' : 'changed'}`;
   const trouble = failed ? `, ${failed} failed` : ok ? '' : ', cancelled';
-  const ending = dry_run ? '\nThis was a dry run: nothing was changed.' : '';
+  const { length: unsure } = blocks.filter(({ hosts }) => hosts.some((host) => host.assumed));
+  const doubt = unsure ? `\n${plural(unsure, 'block')} could not be previewed in full, and may fail: see above.` : '';
+  const ending = dry_run ? `${doubt}\nThis was a dry run: nothing was changed.` : '';
   return `Stack ${name}: ${tally}${trouble}, in ${formatDuration(duration_ms)}.${ending}`;
 }
 
