@@ -10,11 +10,14 @@ import { JobsPage } from './pages/jobs-page.tsx';
 import { NotFoundPage } from './pages/not-found-page.tsx';
 import { RolesPage } from './pages/roles-page.tsx';
 import { SignInPage } from './pages/sign-in-page.tsx';
+import { loadScript } from './state/load-script.ts';
 import { token } from './state/session.ts';
 import { useStore } from './state/store.ts';
 
 // Only this page needs the schemas and the YAML parser.
-const ConfigurePage = lazy(async () => ({ default: (await import('./pages/configure-page.tsx')).ConfigurePage }));
+const ConfigurePage = lazy(async () => ({
+  default: (await loadScript(() => import('./pages/configure-page.tsx'))).ConfigurePage,
+}));
 
 export function App(): ReactNode {
   const bearer = useStore(token);
