@@ -9,15 +9,15 @@ export function AccountMenu(): ReactNode {
   const { subject, roles } = useIdentity();
   return (
     <Dropdown items={PREFERENCES}>
-      <button
-        type="button"
-        aria-label={`Account: ${subject}`}
-        className="flex items-center gap-2 rounded-md text-left hover:bg-hover lg:p-1"
-      >
-        <span className="grid size-8 shrink-0 place-items-center rounded-full bg-accent-soft font-semibold text-accent uppercase">
+      <button type="button" className="flex items-center gap-2 rounded-md text-left hover:bg-hover lg:p-1">
+        <span className="sr-only">Account</span>
+        <span
+          aria-hidden
+          className="grid size-8 shrink-0 place-items-center rounded-full bg-accent-soft font-semibold text-accent uppercase"
+        >
           {[...subject][0]}
         </span>
-        <span className="min-w-0 flex-1 max-lg:hidden">
+        <span className="min-w-0 flex-1 max-lg:sr-only">
           <Text variant="strong" truncate>
             {subject}
           </Text>

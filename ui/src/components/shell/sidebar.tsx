@@ -25,11 +25,10 @@ export function Sidebar({ onSearch }: { onSearch(): void }): ReactNode {
       </Link>
       <Button
         icon={Search}
-        aria-label="Search"
         className="justify-start gap-2.5 border-line px-2 font-normal text-muted"
         onClick={onSearch}
       >
-        <span className="max-lg:hidden">Search</span>
+        <span className="max-lg:sr-only">Search</span>
         <Kbd className="ml-auto max-lg:hidden">{MODIFIER} K</Kbd>
       </Button>
       <nav aria-label="Main" className="flex w-full gap-0.5 overflow-x-auto max-lg:order-last lg:flex-1 lg:flex-col">
