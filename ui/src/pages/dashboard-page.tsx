@@ -12,9 +12,14 @@ import { Status } from '@/primitives/status.tsx';
 import { TextLink } from '@/primitives/text-link.tsx';
 import { POLL_MS, useEndpoint } from '@/state/endpoints.ts';
 
+/** These replies grow with the fleet, so a large one is read less often. */
+function paceFor(hosts = 0): number {
+  return Math.max(POLL_MS, hosts * 15);
+}
+
 export function DashboardPage(): ReactNode {
-  const fleet = useEndpoint('agent.list', undefined, { every: POLL_MS });
-  const health = useEndpoint('health.status', undefined, { every: POLL_MS });
+  const fleet = useEndpoint('agent.list', undefined, { every: (reply) => paceFor(reply?.total) });
+  const health = useEndpoint('health.status', undefined, { every: (reply) => paceFor(reply?.agents.total) });
   const jobs = useEndpoint('job.list', { limit: 5 }, { every: POLL_MS });
   const healthy = health.data?.status === 'ok';
   const state = health.data && !health.error && (

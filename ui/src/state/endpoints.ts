@@ -40,15 +40,19 @@ export const queries = new QueryClient({
 });
 token.subscribe(() => queries.clear());
 
-interface Options {
+interface Options<T> {
   /** Milliseconds between readings, while the tab is in view. */
-  every?: number | false;
+  every?: number | false | ((reply?: T) => number);
   /** Goes on showing the last input's reply until this one's arrives. */
   keep?: boolean;
   enabled?: boolean;
 }
 
-export function useEndpoint<N extends Name>(name: N, input?: Input<N>, options: Options = {}): Remote<Reply<N>> {
+export function useEndpoint<N extends Name>(
+  name: N,
+  input?: Input<N>,
+  options: Options<Reply<N>> = {},
+): Remote<Reply<N>> {
   const { every = false, keep, enabled = true } = options;
   const lacking = useLacks()(name);
   const { data, error, errorUpdateCount, refetch } = useQuery({
@@ -56,7 +60,10 @@ export function useEndpoint<N extends Name>(name: N, input?: Input<N>, options: 
     queryFn: ({ signal }) => api().call(name, input, { signal }),
     enabled: enabled && !lacking,
     placeholderData: keep ? keepPreviousData : undefined,
-    refetchInterval: ({ state }) => (isOutage(state.error) ? RETRY_MS : every),
+    refetchInterval({ state }) {
+      if (isOutage(state.error)) return RETRY_MS;
+      return typeof every === 'function' ? every(state.data as Reply<N>) : every;
+    },
   });
   // The library forgets an error while it tries again, which would make the page flicker.
   const lastError = useRef<Error>(undefined);
