@@ -64,7 +64,15 @@ export function serversOf({ servers }: NodeConnectionOptions): string {
   return [servers].flat().join(', ');
 }
 
-function explain(error: unknown): string {
+export async function openSession(nc: NatsConnection, over: AbortController, apiPrefix = '$JS.API'): Promise<Session> {
+  const api = { timeout: REQUEST_TIMEOUT_MS, checkAPI: false, apiPrefix };
+  const end = (reason: unknown): void => over.abort(reason ?? new Error('the connection closed'));
+  setMaxListeners(0, over.signal);
+  void nc.closed().then(end);
+  return { nc, js: jetstream(nc, api), jsm: await jetstreamManager(nc, api), signal: over.signal, end };
+}
+
+export function explain(error: unknown): string {
   const said = error ? messageOf(error) : 'the connection closed';
   return /authorization|authentication/i.test(said) ? `the broker refused these credentials (${said})` : said;
 }
@@ -176,15 +184,11 @@ export class Link<Ready> {
   async #serve(options: Dialing, setUp: (session: Session) => Promise<Ready>): Promise<unknown> {
     const nc = await unlessAborted(dial(options), this.#stopping.signal);
     const over = new AbortController();
-    const end = (reason: unknown): void => over.abort(reason ?? new Error('the connection closed'));
-    const stop = (): void => end(new Error('stopping'));
-    setMaxListeners(0, over.signal);
+    const stop = (): void => over.abort(new Error('stopping'));
     this.#stopping.signal.addEventListener('abort', stop);
-    void nc.closed().then(end);
     try {
       this.#stopping.signal.throwIfAborted();
-      const api = { timeout: REQUEST_TIMEOUT_MS, checkAPI: false, apiPrefix: options.apiPrefix ?? '$JS.API' };
-      const session = { nc, js: jetstream(nc, api), jsm: await jetstreamManager(nc, api), signal: over.signal, end };
+      const session = await openSession(nc, over, options.apiPrefix);
       const ready = await Promise.race([setUp(session), aborted(over.signal)]);
       if (!ready || over.signal.aborted) return over.signal.reason;
       this.#ready = ready;
@@ -197,7 +201,7 @@ export class Link<Ready> {
       return over.signal.reason;
     } finally {
       this.#stopping.signal.removeEventListener('abort', stop);
-      end(undefined);
+      over.abort(new Error('the connection closed'));
       if (this.#stopping.signal.aborted)
         await within(
           500,

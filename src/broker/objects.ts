@@ -53,25 +53,22 @@ export async function readMeta(
   return message ? { meta: parseJson(message.data) as ObjectMeta, revision: message.seq } : undefined;
 }
 
-/** `call` runs each request on a live session. */
-export async function openObject(
-  call: <T>(request: (session: Session) => Promise<T>) => Promise<T>,
-  bucket: string,
-  name: string,
-): Promise<ObjectReader> {
+/** Runs a request on a live session. */
+type Call = <T>(request: (session: Session) => Promise<T>) => Promise<T>;
+
+export async function* readChunks(call: Call, bucket: string, meta: ObjectMeta): AsyncGenerator<Uint8Array> {
+  const next_by_subj = chunkSubject(bucket, meta.nuid);
+  for (let seq = 1, left = meta.chunks; left > 0; left--) {
+    const chunk = await call(({ jsm }) => jsm.direct.getMessage(objectStreamOf(bucket), { seq, next_by_subj }));
+    if (!chunk)
+      throw new Error(`the object ${JSON.stringify(meta.name)} was replaced or deleted while it was being read`);
+    seq = chunk.seq + 1;
+    yield chunk.data;
+  }
+}
+
+export async function openObject(call: Call, bucket: string, name: string): Promise<ObjectReader> {
   const { meta } = (await call((session) => readMeta(session, bucket, name))) ?? {};
   if (!meta || meta.deleted) throw new Error(`the object store has no ${JSON.stringify(name)}: upload it first`);
-  const next_by_subj = chunkSubject(bucket, meta.nuid);
-  return {
-    ...describeObject(meta),
-    async *open() {
-      for (let seq = 1, left = meta.chunks; left > 0; left--) {
-        const chunk = await call(({ jsm }) => jsm.direct.getMessage(objectStreamOf(bucket), { seq, next_by_subj }));
-        if (!chunk)
-          throw new Error(`the object ${JSON.stringify(name)} was replaced or deleted while it was being read`);
-        seq = chunk.seq + 1;
-        yield chunk.data;
-      }
-    },
-  };
+  return { ...describeObject(meta), open: () => readChunks(call, bucket, meta) };
 }

@@ -40,6 +40,16 @@ function usesFile(pid: string | undefined, file: string): boolean {
   }
 }
 
+function filesOf(config: Config): [file: string, pidFile: string] {
+  return [join(storeDir(config), 'server.conf'), join(storeDir(config), 'server.pid')];
+}
+
+/** Where the server that has this configuration's store listens, if there is one. */
+export function runningServer(config: Config): { host: string; port: number; tls?: object } | undefined {
+  const [file, pidFile] = filesOf(config);
+  return usesFile(readPrivate(pidFile), file) ? JSON.parse(readPrivate(file) ?? '') : undefined;
+}
+
 /** Two servers on one store would ruin it, and nats-server does not check. One that is just leaving gets a moment. */
 async function awaitFreeStore(pidFile: string, file: string): Promise<void> {
   for (let tries = 0; usesFile(readPrivate(pidFile), file); tries++) {
@@ -85,7 +95,7 @@ export async function startServer(config: Config, log: Logger): Promise<ManagedS
   const { host, port, auth, binary: configured } = config.nats.server;
   if (port === 0) throw new UsageError('nats.server.port must not be 0: the other components have to know it');
   const { binary, version } = await findServer(configured);
-  const [file, pidFile] = [join(storeDir(config), 'server.conf'), join(storeDir(config), 'server.pid')];
+  const [file, pidFile] = filesOf(config);
   const address = hostAndPort(host, port);
   await awaitFreeStore(pidFile, file);
   writePrivate(file, await serverConfig(config));

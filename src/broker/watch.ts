@@ -110,11 +110,19 @@ export class Watch {
   }
 }
 
+interface Span {
+  subjects?: string;
+  from?: number;
+  most?: number;
+  /** Also those that come meanwhile, until none is left. */
+  follow?: boolean;
+}
+
 /** The messages that a stream holds now, oldest first, fetched as fast as they are taken. */
 export async function* readStream(
   session: Session,
   stream: string,
-  { subjects, from = 1, most = Number.POSITIVE_INFINITY }: { subjects?: string; from?: number; most?: number } = {},
+  { subjects, from = 1, most = Number.POSITIVE_INFINITY, follow }: Span = {},
 ): AsyncGenerator<JsMsg> {
   const consumer = await session.js.consumers.get(stream, {
     filter_subjects: subjects,
@@ -132,7 +140,7 @@ export async function* readStream(
       }
       // Messages can be replaced or expire meanwhile, so the broker is asked before an empty batch counts as the end.
       const pending = batch.at(-1)?.info.pending ?? (await consumer.info()).num_pending;
-      left = Math.min(left - batch.length, pending);
+      left = follow ? pending : Math.min(left - batch.length, pending);
       yield* batch;
     }
   } finally {

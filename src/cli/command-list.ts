@@ -36,6 +36,8 @@ export const HAND_WRITTEN: readonly Listed[] = [
   listed('client stack validate', 'Find the mistakes in a stack file, with no controller', async () => (await import('./stack/commands.ts')).validate),
   listed('client stack save', 'Keep a stack on the controller', async () => (await import('./stack/commands.ts')).save),
   listed('client stack get', 'Print a saved stack', async () => (await import('./stack/commands.ts')).get),
+  listed('backup', 'Write the keys, enrolments, files, stacks and audit log to a file', async () => (await import('./commands/backup.ts')).backup),
+  listed('restore', 'Put a backup in place, while OSAPI is stopped', async () => (await import('./commands/backup.ts')).restore),
   listed('completion', 'Print a completion script for bash, zsh or fish', async () => (await import('./commands/completion.ts')).completion),
   listed('version', "Show this program's version", async () => (await import('./commands/version.ts')).version),
 ];

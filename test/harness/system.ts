@@ -15,6 +15,8 @@ export interface SystemOptions {
   agents?: Record<string, Settings>;
   /** Runs the broker and the controller in there, listening for its hosts. */
   network?: TestNetwork;
+  /** A state folder that has data already. It is removed when the system closes. */
+  folder?: string;
 }
 
 export class System {
@@ -31,9 +33,9 @@ export class System {
   readonly #programs: Program[] = [];
   #wrap: ProgramOptions['wrap'];
 
-  async start({ settings, agents = {}, network }: SystemOptions = {}): Promise<this> {
+  async start({ settings, agents = {}, network, folder }: SystemOptions = {}): Promise<this> {
     const port = await freePort();
-    this.folder = mkdtempSync(join(tmpdir(), 'osapi-system-'));
+    this.folder = folder ?? mkdtempSync(join(tmpdir(), 'osapi-system-'));
     this.settings = {
       state_dir: this.folder,
       'controller.api.port': port,
