@@ -1,4 +1,5 @@
 // A local apt repository of tiny packages, built inside a test host.
+import { shellWord } from './shell-word.ts';
 import type { TestHost } from './test-host/index.ts';
 
 export const REPOSITORY = '/srv/apt-repository';
@@ -16,8 +17,6 @@ export interface TinyPackage {
   /** A shell script that runs when the package is configured. */
   postinst?: string;
 }
-
-const word = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 
 function buildScript({
   name,
@@ -44,7 +43,8 @@ function buildScript({
     ...(postinst && { '/DEBIAN/postinst': `#!/bin/sh -e\n${postinst}\n` }),
   };
   const writes = Object.entries(tree).map(
-    ([path, content]) => `put ${content.startsWith('#!') ? 755 : 644} ${word(`tree${path}`)} ${word(content)}`,
+    ([path, content]) =>
+      `put ${content.startsWith('#!') ? 755 : 644} ${shellWord(`tree${path}`)} ${shellWord(content)}`,
   );
   return lines([...writes, 'dpkg-deb -Znone --build tree . >/dev/null', 'rm -r tree']);
 }
