@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { findGroup, findUser, parseGroupLine, parsePasswdLine } from './accounts.ts';
 
@@ -18,6 +19,20 @@ test.each([
   ['domain users:*:513:', { name: 'domain users', gid: 513, members: [] }],
   ['sudo:x:27', undefined],
 ])('group line %j', (line, group) => expect(parseGroupLine(line)).toEqual(group));
+
+test('reads back any passwd or group line', () => {
+  const name = fc.stringMatching(/^[a-z_][a-z0-9_.-]*\$?$/);
+  const text = fc.string({ unit: 'grapheme' }).filter((value) => !value.includes(':'));
+  const id = fc.integer({ min: 0, max: 2 ** 32 - 2 });
+  const users = fc.record({ name, uid: id, gid: id, comment: text, home: text, shell: fc.stringMatching(/^[\w/]*$/) });
+  fc.assert(
+    fc.property(users, fc.array(name), (user, members) => {
+      const { name, uid, gid, comment, home, shell } = user;
+      expect(parsePasswdLine(`${name}:x:${uid}:${gid}:${comment}:${home}:${shell}\n`)).toEqual(user);
+      expect(parseGroupLine(`${name}:x:${gid}:${members}\n`)).toEqual({ name, gid, members });
+    }),
+  );
+});
 
 test.each(['root', 0, '0'])('finds root as %j', async (key) => {
   expect(await findUser(key)).toMatchObject({ name: 'root', uid: 0 });

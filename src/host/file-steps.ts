@@ -20,6 +20,7 @@ import {
 } from './atomic-file.ts';
 import { errorCode, ifMissing } from './errors.ts';
 import { fileDiff, type Version } from './file-diff.ts';
+import { isMountPoint } from './mounts.ts';
 import type { Step } from './step.ts';
 
 /** Content that is fetched only when needed. `open` may be called twice: for the diff, and to write. */
@@ -203,6 +204,7 @@ export async function removeFileSteps(path: string, { secret }: { secret?: boole
   if (!existing) return [];
   const isLink = existing.isSymbolicLink();
   if (!isLink) refuseSpecialFile(path, existing);
+  if (await isMountPoint(path)) throw new Error(`${path} is a mount point and cannot be removed`);
   const folder = dirname(path);
   const aside = temporaryPath(folder);
   let state: 'present' | 'removed' | 'wanted back' = 'present';
@@ -213,8 +215,7 @@ export async function removeFileSteps(path: string, { secret }: { secret?: boole
       try {
         await rename(path, aside);
       } catch (error) {
-        if (errorCode(error) !== 'EBUSY') return ifMissing(error);
-        throw new Error(`${path} is a mount point and cannot be removed`, { cause: error });
+        return ifMissing(error);
       }
       state = 'removed';
       await syncFolder(folder);

@@ -1,4 +1,6 @@
 // The mount table.
+import { realpath } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
 import { readText } from './platform.ts';
 
 export interface MountEntry {
@@ -28,5 +30,7 @@ export function readMountinfo(): Promise<string | undefined> {
 }
 
 export async function isMountPoint(path: string): Promise<boolean> {
-  return parseMountinfo((await readMountinfo()) ?? '').some((mount) => mount.path === path);
+  // The table holds no links. One at the path itself is not followed: a link can be removed, whatever it leads to.
+  const real = join(await realpath(dirname(path)).catch(() => dirname(path)), basename(path));
+  return parseMountinfo((await readMountinfo()) ?? '').some((mount) => mount.path === real);
 }

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { afterEach, expect, it, vi } from 'vitest';
 import { Unsupported } from './errors.ts';
 import { parseOsRelease, readText, requireLinux, requireRoot, requireTool } from './platform.ts';
@@ -16,6 +17,14 @@ it.each([
   ['NAME="A \\"quoted\\" name"', { NAME: 'A "quoted" name' }],
 ])('reads the os-release file %j', (text, fields) => {
   expect(parseOsRelease(text)).toEqual(fields);
+});
+
+it('reads back any quoted os-release value', () => {
+  fc.assert(
+    fc.property(fc.string(), (value) => {
+      expect(parseOsRelease(`NAME="${value.replace(/["$`\\]/g, '\\$&')}"\nID=x\n`)).toEqual({ NAME: value, ID: 'x' });
+    }),
+  );
 });
 
 it('tells a missing file from one that cannot be read', async () => {

@@ -66,6 +66,13 @@ export class Fleet {
     await host.sh(`systemctl enable --now ${unit}`);
   }
 
+  /** A further agent on the first host, in the unit `osapi-NAME`. Resolves once it answers to the name. */
+  async addAgent(name: string, user = 'root'): Promise<void> {
+    const settings = { 'agent.hostname': name, 'agent.machine_id': name };
+    await this.installAgent(this.host, { unit: `osapi-${name}`, user, settings });
+    await this.system.answers(name);
+  }
+
   async close(): Promise<void> {
     await this.system.close();
     await this.network?.close();

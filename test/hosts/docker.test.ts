@@ -243,6 +243,15 @@ describeWith('hosts', 'docker', () => {
       expect(await everything()).toBe(before);
     });
 
+    it('names the group that an agent without root needs, which is then enough', async () => {
+      await sh('useradd --system plain');
+      await fleet.addAgent('plain', 'plain');
+      expect(await only(docker().list('plain', {}))).toMatchObject(failure('needs root or the docker group'));
+      await sh('usermod -aG docker plain; systemctl restart osapi-plain');
+      await fleet.system.answers('plain');
+      await ok(docker().inspect('plain', { id: 'web' }));
+    });
+
     it('removes a running container only by force, and keeps its volumes', async () => {
       expect(await only(docker().remove(T, { id: 'web' }))).toMatchObject(failure('stop it first, or give force'));
       await expectChange(

@@ -73,6 +73,13 @@ describeWith('hosts', 'files', () => {
     expect(await stale()).toMatchObject([{ hostname: 'web', object_name: 'motd', provider: 'file' }]);
     expect((await ok(deploy('motd', '/srv/motd'))).changed).toBe(false);
     expect(await stale()).toEqual([]);
+
+    await fleet.client.file.delete({ name: 'motd' });
+    expect(await stale()).toMatchObject([{ object_name: 'motd', current_sha: '' }]);
+    const elsewhere = await fleet.system.clientFor({ target: 'role:other' });
+    expect(await elsewhere.file.stale()).toEqual({ stale: [], total: 0 });
+    await ok(undeploy('/srv/motd'));
+    expect(await stale()).toEqual([]);
   });
 
   it.each([
@@ -109,7 +116,19 @@ describeWith('hosts', 'files', () => {
     await sh('echo a longer line > /srv/outside; touch /srv/mounted; mount --bind /srv/outside /srv/mounted');
     const apply = (options) => deploy('one', '/srv/mounted', {}, options);
     await expectChange(apply, () => sh('cat /srv/outside /srv/mounted'), 'one\none');
-    expect(await only(undeploy('/srv/mounted'))).toMatchObject(failure('is a mount point'));
+    for (const dry_run of [true, false]) {
+      expect(await only(undeploy('/srv/mounted', {}, { dry_run }))).toMatchObject(failure('is a mount point'));
+    }
+  });
+
+  it('foresees a read-only folder, and still writes a file that is mounted into it', async () => {
+    await sh(`mkdir /srv/frozen; cd /srv; echo old | tee frozen/file frozen/mounted thawed
+      mount --bind -o ro frozen frozen; mount --bind thawed frozen/mounted`);
+    for (const path of ['/srv/frozen/file', '/srv/frozen/new/file']) {
+      expect(await only(deploy('one', path, {}, { dry_run: true }))).toMatchObject(failure('read-only file system'));
+    }
+    await ok(deploy('one', '/srv/frozen/mounted'));
+    expect(await sh('cat /srv/thawed')).toBe('one');
   });
 
   it('writes through a symbolic link, and undeploys what it wrote, not the link', async () => {
@@ -211,9 +230,7 @@ describeWith('hosts', 'files', () => {
       await sh(`useradd -m plain; echo old > /home/plain/roots; echo old > /srv/private; chmod 600 /srv/private
         openssl req -x509 -newkey ed25519 -nodes -keyout /dev/null -subj /CN=CA -out /srv/ca.pem`);
       await upload('ca', await fleet.host.read('/srv/ca.pem'));
-      const settings = { 'agent.hostname': 'plain', 'agent.machine_id': 'plain-id' };
-      await fleet.installAgent(fleet.host, { unit: 'plain-agent', user: 'plain', settings });
-      await fleet.system.answers('plain');
+      await fleet.addAgent('plain', 'plain');
     });
 
     it('deploys where it may write', async () => {

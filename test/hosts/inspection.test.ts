@@ -49,6 +49,46 @@ describeWith('hosts', 'looking into a host', () => {
     });
   });
 
+  it('has the status that df, free and uptime show', async () => {
+    const { disks, memory, uptime } = await ok(fleet.client.status.get('a'));
+    const sizes = await sh(`df -B1 --output=size / | tail -1; free -b | awk '/^Mem/ { print $2 }'`);
+    expect([disks.find(({ name }) => name === '/')?.total, memory.total]).toEqual(sizes.split('\n').map(Number));
+    expect(uptime).toMatch(/^(\d+ days?, )?(\d+ hours?, )?\d+ minutes?$/);
+  });
+
+  it('runs a command on a real run only, and every time', async () => {
+    const run = (options) => ok(fleet.client.command.shell('a', { command: 'echo ran >> /srv/runs' }, options));
+    for (const dry_run of [true, false, false]) expect((await run({ dry_run })).changed).toBe(true);
+    expect(await sh('cat /srv/runs')).toBe('ran\nran');
+  });
+
+  describe('a host that lacks a tool', () => {
+    beforeAll(async () => {
+      await fleet.host.write(
+        '/etc/systemd/system/osapi-bare.service.d/hide.conf',
+        '[Service]\nTemporaryFileSystem=/run/systemd /usr/sbin\n',
+      );
+      await fleet.addAgent('bare');
+    });
+
+    it.each([
+      ['service', 'list', {}, 'systemd is not running on this host'],
+      ['service', 'restart', { name: 'cron' }, 'systemd is not running on this host'],
+      ['service', 'delete', { name: 'app' }, 'systemd is not running on this host'],
+      ['log', 'query', {}, 'systemd is not running on this host'],
+      ['power', 'reboot', { delay: 600 }, 'systemd is not running on this host'],
+      ['cron', 'list', {}, 'cron is not installed'],
+      ['certificate', 'list', {}, 'update-ca-certificates is not installed'],
+      ['user', 'create', { name: 'ann' }, 'useradd is not installed'],
+      ['group', 'create', { name: 'web' }, 'groupadd is not installed'],
+    ])('skips %s %s, on a dry run too', async (service, verb, input, error) => {
+      for (const dry_run of [true, false]) {
+        const result = await only(fleet.client[service][verb]('bare', input, { dry_run }));
+        expect(result).toMatchObject({ status: 'skipped', changed: false, error });
+      }
+    });
+  });
+
   it("a command's 3 MB of output arrive whole", async () => {
     const { stdout } = await ok(fleet.client.command.exec('a', { command: 'seq', args: ['450000'] }));
     expect(stdout.length).toBeGreaterThan(3e6);

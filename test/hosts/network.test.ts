@@ -283,6 +283,25 @@ describeWith('hosts', 'network', () => {
     });
   });
 
+  it('reads and pings without root, and says that a change needs it', async () => {
+    await fleet.addAgent('plain', 'nobody');
+    const { dns, interface: link, ping, route } = fleet.client;
+    const interface_name = 'host0';
+    for (const read of [link.list, route.list]) await ok(read('plain'));
+    await ok(dns.get('plain', { interface_name }));
+    expect((await ok(ping.do('plain', { address: '127.0.0.1' }))).packet_loss).toBe(0);
+    for (const reply of [
+      dns.update('plain', { interface_name, servers: ['10.213.0.53'] }, { dry_run: true }),
+      link.create('plain', { name: 'br-lan', mtu: 1400 }),
+      route.delete('plain', { interface_name }),
+    ]) {
+      expect(await only(reply)).toMatchObject({
+        status: 'failed',
+        error: "the agent runs as nobody and needs root to read and change netplan's files",
+      });
+    }
+  });
+
   it('reads resolv.conf, and skips changes, on a host without systemd-resolved and netplan', async () => {
     const input = { interface_name: 'host0', servers: ['10.213.0.53'] };
     await sh('systemctl stop systemd-resolved; rm /etc/resolv.conf; echo nameserver 10.213.0.9 >/etc/resolv.conf');

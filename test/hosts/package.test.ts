@@ -187,9 +187,7 @@ describeWith('hosts', 'packages', () => {
   }, 120_000);
 
   it('can be read but not changed by an agent that is not root', async () => {
-    const settings = { 'agent.hostname': 'plain', 'agent.machine_id': 'plain', 'agent.metrics.enabled': false };
-    await fleet.installAgent(fleet.host, { unit: 'plain-agent', user: 'nobody', settings });
-    await fleet.system.answers('plain');
+    await fleet.addAgent('plain', 'nobody');
     await ok(api().listUpdates('plain'));
     expect((await ok(api().install('plain', { name: 'cron' }))).changed).toBe(false);
     expect(await only(api().install('plain', { name: 'needy' }, { dry_run: true }))).toMatchObject(

@@ -196,9 +196,7 @@ describeWith('hosts', "a host's settings", () => {
   describe('an agent that is not root', () => {
     beforeAll(async () => {
       await sh('useradd --system plain');
-      const settings = { 'agent.hostname': 'plain', 'agent.machine_id': 'plain' };
-      await fleet.installAgent(fleet.host, { unit: 'osapi-plain', user: 'plain', settings });
-      await fleet.system.answers('plain');
+      await fleet.addAgent('plain', 'plain');
     });
 
     it('reads, and confirms what already holds', async () => {
@@ -267,9 +265,7 @@ describeWith('hosts', "a host's settings", () => {
     });
 
     it('warns when the agent has a name of its own', async () => {
-      const settings = { 'agent.hostname': 'pinned', 'agent.machine_id': 'pinned' };
-      await fleet.installAgent(fleet.host, { unit: 'osapi-pinned', settings });
-      await fleet.system.answers('pinned');
+      await fleet.addAgent('pinned');
       const result = await ok(fleet.client.hostname.update('pinned', { hostname: 'c' }));
       expect(result).toMatchObject({ changed: true, ...warned('still answers to pinned') });
     });

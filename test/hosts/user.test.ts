@@ -304,9 +304,7 @@ describeWith('hosts', 'accounts', () => {
 
     it('is all that an agent without root can change, and only its own', async () => {
       await sh('useradd -m plain; useradd -m private; chmod 700 /home/private');
-      const settings = { 'agent.hostname': 'plain', 'agent.machine_id': 'plain', 'agent.metrics.enabled': false };
-      await fleet.installAgent(fleet.host, { unit: 'plain-agent', user: 'plain', settings });
-      await fleet.system.answers('plain');
+      await fleet.addAgent('plain', 'plain');
       const { user, group } = fleet.client;
       const lacks = (what: string) => failure(`the agent runs as plain and needs root to ${what}`);
       expect((await ok(sshKey().add('plain', { name: 'plain', key: keys[0].key }))).changed).toBe(true);

@@ -4,6 +4,7 @@ import { access, lstat, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { followLinks, type Permissions, readLink } from '../../host/atomic-file.ts';
 import { errorCode, ifMissing } from '../../host/errors.ts';
+import { isMountPoint } from '../../host/mounts.ts';
 import { isRoot, requireRoot } from '../../host/platform.ts';
 
 /** The path itself if it is there, else the closest folder above it. */
@@ -37,9 +38,10 @@ export async function requireReadable(path: string): Promise<void> {
 /** A file is replaced or removed through its folder, so it is the folder that must be writable. */
 export async function requireWritable(target: string): Promise<void> {
   const { path: folder } = await nearestExisting(dirname(target));
-  await access(folder, constants.W_OK).catch((error: unknown) => {
-    if (errorCode(error) === 'EACCES') requireRoot(`write in ${folder}`);
-  });
+  const obstacle = await access(folder, constants.W_OK).catch(errorCode);
+  if (obstacle === 'EACCES') requireRoot(`write in ${folder}`);
+  // A file that is mounted into the folder is written in place.
+  if (obstacle === 'EROFS' && !(await isMountPoint(target))) throw new Error(`${folder} is on a read-only file system`);
 }
 
 /** Only root can give a file to another user, which includes replacing one that another user owns. */

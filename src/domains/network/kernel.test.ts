@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { parseLinks, parseRouteTable } from './kernel.ts';
 
@@ -28,4 +29,18 @@ it('passes over an odd link or address, and keeps a link with no hardware addres
   expect(parseLinks(JSON.stringify([{}, tunnel]))).toMatchObject([
     { ifname: 'wg0', addr_info: [{ cidr: '10.8.0.2/32', dynamic: false }] },
   ]);
+});
+
+it('loses no route or link to whatever else is listed', () => {
+  const route = { dst: '10.30.0.0/24', dev: 'wan0' };
+  const link = { ifindex: 2, ifname: 'wan0', flags: [], mtu: 1500 };
+  const odd = fc.jsonValue({ maxDepth: 2 });
+  const fields = { dst: odd, nexthops: odd, via: odd, gateway: odd, addr_info: odd, flags: odd };
+  fc.assert(
+    fc.property(odd, fc.record(fields, { requiredKeys: [] }), (other, damage) => {
+      const around = (entry) => JSON.stringify([other, { ...entry, ...damage }, entry]);
+      expect(parseRouteTable(around(route), false).at(-1)).toMatchObject({ destination: route.dst, interface: 'wan0' });
+      expect(parseLinks(around(link)).at(-1)).toMatchObject(link);
+    }),
+  );
 });

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { parsePing } from './ping.ts';
 
@@ -20,4 +21,16 @@ it.each([
   ['no summary', '', undefined],
 ])('reads %s', (_, output, expected) => {
   expect(parsePing(output)).toEqual(expected);
+});
+
+it('counts no duplicate as a reply, however many there are', () => {
+  fc.assert(
+    fc.property(fc.integer({ min: 1, max: 999 }), fc.nat(999), fc.nat(), (received, lost, duplicates) => {
+      const sent = received + lost;
+      const summary = `${sent} packets transmitted, ${received} received, +${duplicates} duplicates, 0% packet loss`;
+      const statistics = parsePing(summary);
+      expect(statistics).toMatchObject({ packets_sent: sent, packets_received: received });
+      expect((statistics.packet_loss * sent) / 100).toBeCloseTo(lost);
+    }),
+  );
 });

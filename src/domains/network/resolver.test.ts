@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { parseResolvConf, parseResolvectl } from './resolver.ts';
 
@@ -24,4 +25,26 @@ it.each([
   ['nameserver\nsearch .\n', [], []],
 ])('reads the resolv.conf %j', (text, servers, search_domains) => {
   expect(parseResolvConf(text)).toEqual({ servers, search_domains });
+});
+
+it("gives each link its own servers, wherever resolvectl's lines wrap", () => {
+  const links = fc.array(fc.array(fc.tuple(fc.constantFrom(' ', '\n        '), fc.ipV6())), { size: 'medium' });
+  fc.assert(
+    fc.property(links, (lists) => {
+      const text = lists.map((list, index) => `Link ${index} (eth${index}):${list.flat().join('')}\n`).join('');
+      expect(lists.map((_, index) => parseResolvectl(text, index))).toEqual(
+        lists.map((list) => list.map(([, server]) => server)),
+      );
+    }),
+    { numRuns: 20 },
+  );
+});
+
+it('reads any servers of a resolv.conf in order, and nothing from a comment', () => {
+  fc.assert(
+    fc.property(fc.array(fc.ipV4()), fc.string(), (servers, remark) => {
+      const text = servers.map((server) => `nameserver ${server} #${remark}\n;nameserver ${server}\n`).join('');
+      expect(parseResolvConf(text)).toEqual({ servers, search_domains: [] });
+    }),
+  );
 });

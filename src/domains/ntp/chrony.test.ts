@@ -16,6 +16,15 @@ it.each([
   expect(parseTracking(tracking(correction))).toEqual({ synchronized: true, stratum: 2, offset });
 });
 
+it('turns any correction into the opposite offset', () => {
+  fc.assert(
+    fc.property(fc.integer(), (microseconds) => {
+      const { offset } = parseTracking(tracking((microseconds / 1e6).toFixed(9)));
+      expect(Number.parseFloat(offset) * 1e6).toBeCloseTo(-microseconds, 1);
+    }),
+  );
+});
+
 it('knows a clock that is not synchronized, and a report that is none', () => {
   const report =
     '00000000,,0,0.000000000,0.000000000,0.000000000,0.000000000,0.000,0.000,0.000,1.000000000,1.000000000,0.0,Not synchronised\n';

@@ -84,6 +84,10 @@ describe('the output of dpkg and apt', () => {
         expect(parseUpgradable(among(`${name}/a,b ${to} all [upgradable from: ${from}]`), 'amd64')).toEqual([
           { name, current_version: from, new_version: to },
         ]);
+        const table = ` *** ${from} 100\n        100 /var/lib/dpkg/status\n     ${to} 500\n        500 file:/srv ./ Packages`;
+        expect(
+          parsePolicy(among(`${name}:\n  Installed: ${from}\n  Candidate: ${to}\n  Version table:\n${table}`)),
+        ).toEqual({ name, candidate: to, versions: [to] });
       }),
     );
   });

@@ -8,7 +8,8 @@ const input = {
 };
 
 const result = { action: z.enum(['reboot', 'shutdown']), delay: z.int() };
-const common = { permission: 'power:execute', repeatable: false, destructive: true, locks: ['power'] } as const;
+// The dpkg lock makes these wait for a package job that is under way.
+const common = { permission: 'power:execute', repeatable: false, destructive: true, locks: ['power', 'dpkg'] } as const;
 
 export const powerOperations = {
   power: {

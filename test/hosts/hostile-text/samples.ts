@@ -16,6 +16,8 @@ export const SYSCTL_KEY = 'net.ipv4.tcp_fin_timeout';
 export const EXISTING = 'existing';
 
 const key = 'ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIBxFgwH91veAOFrijZjNbAbk4578pleB66vmmpoP9eB4 ann@laptop';
+const otherKey =
+  'ecdsa-sha2-nistp256 AAAAE2VjZHNhLXNoYTItbmlzdHAyNTYAAAAIbmlzdHAyNTYAAABBBMSe4ETOyvbLnRyWjUqKeIgU9nWExGtAbPGNDsVJyT0rOSOjeTdEk/3vmUY1+VjfFzY3A1GL8WrKZwHCQREn1aY= ann@desk';
 const existing = { name: EXISTING };
 const fresh = { name: 'fresh' };
 const container = { id: EXISTING };
@@ -71,7 +73,8 @@ export const samples: Samples = {
     remove: container,
     exec: {
       ...container,
-      command: ['sh', '-c', 'pwd; env; echo "$1"', 'sh', 'word'],
+      // The shell's own `env` would leave out a variable with an odd name.
+      command: ['sh', '-c', 'pwd; cat /proc/$$/environ; echo "$1"', 'sh', 'word'],
       env: ['COLOUR=green'],
       working_dir: '/www',
     },
@@ -113,10 +116,7 @@ export const samples: Samples = {
   },
   sshKey: {
     list: existing,
-    add: [
-      { ...existing, key, exclusive: true },
-      { ...existing, key: `no-pty ${key}`, more_keys: [key], exclusive: true },
-    ],
+    add: { ...existing, key, more_keys: [otherKey], exclusive: true },
     remove: { ...existing, fingerprint: 'SHA256:2OAGVfly48MUw2aDLBjV+UGv68cajz+JbjNnfrT0loM' },
   },
   sysctl: { get: { key: SYSCTL_KEY }, create: parameter, update: parameter, delete: { key: SYSCTL_KEY } },

@@ -22,6 +22,12 @@ function shownBy(script: string): Witness {
   return ({ send, sh }) => send().then(() => sh(script));
 }
 
+/** Gives the text if the file, whose path may hold `$1`, is there before and gone after. */
+function removes(path: string): Witness {
+  return async (trial) =>
+    (await trial.sh(`test -f "${path}" && echo there`)) && shownBy(`test -e "${path}" || printf %s "$1"`)(trial);
+}
+
 function fields(operations: string[], names: string[], witness: Witness): Record<string, Witness> {
   return Object.fromEntries(operations.flatMap((operation) => names.map((name) => [`${operation} ${name}`, witness])));
 }
@@ -37,6 +43,9 @@ const deploy = ({ client, target, text }: Trial): Promise<unknown> =>
 const ifPassword = (user: string): string =>
   `perl -e '$hash = (getpwnam "${user}")[1]; print $ARGV[0] if crypt($ARGV[0], $hash) eq $hash' -- "$1"`;
 const cronScript = (name: string): string => `cat /usr/local/libexec/osapi-cron/${name}`;
+const createCron = ({ client, target, text }: Trial): Promise<unknown> =>
+  client.cron.create(target, { name: text, object: TEMPLATE, schedule: '@yearly' });
+const crontab = 'cat "/etc/cron.d/osapi-$1"';
 const liveValue = shownBy(`sysctl -n ${SYSCTL_KEY}`);
 const VARS = ['vars', 'vars.key'];
 
@@ -47,12 +56,13 @@ export const witnesses: Record<string, Witness> = {
   ...fields(['file.deploy'], VARS, shownBy(`cat ${DEPLOYED}`)),
   'file.deploy path': shownBy('find /srv/deployed -type f'),
   'file.status path': async (trial) => deploy(trial).then(async () => (await trial.send()).path),
-  'file.undeploy path': async (trial) => {
-    await deploy(trial);
-    await trial.sh('test -f "$1"');
-    return shownBy('test -e "$1" || printf %s "$1"')(trial);
-  },
+  'file.undeploy path': (trial) => deploy(trial).then(() => removes('$1')(trial)),
 
+  'cron.get name': (trial) => createCron(trial).then(trial.send),
+  'cron.create name': (trial) =>
+    shownBy(crontab)(trial).finally(() => trial.client.cron.delete(trial.target, { name: trial.text })),
+  'cron.update name': (trial) => createCron(trial).then(() => shownBy(`${crontab} | grep '^0 0 30'`)(trial)),
+  'cron.delete name': (trial) => createCron(trial).then(() => removes('/etc/cron.d/osapi-$1')(trial)),
   ...fields(['cron.update'], VARS, shownBy(cronScript(EXISTING))),
   ...fields(['cron.create'], VARS, (trial) =>
     shownBy(cronScript('fresh'))(trial).finally(() => trial.client.cron.delete(trial.target, { name: 'fresh' })),
