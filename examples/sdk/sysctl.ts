@@ -1,4 +1,4 @@
 // Plans a kernel parameter.
 import { client, showPlan } from './setup.ts';
 
-showPlan(await client.sysctl.create('_all', { key: 'vm.swappiness', value: '10' }, { dry_run: true }));
+showPlan(await client.sysctl.create('_all', { key: 'net.core.somaxconn', value: '8192' }, { dry_run: true }));
