@@ -64,8 +64,9 @@ describe('the program', () => {
 
   it('sends its span as the parent of the request', async () => {
     const settings = { 'telemetry.tracing.enabled': true, 'telemetry.tracing.exporter': 'stdout' };
-    const { trace_id, span_id } = JSON.parse((await osapi('client node hostname --json', { settings })).stderr);
+    const { name, trace_id, span_id } = JSON.parse((await osapi('client node hostname --json', { settings })).stderr);
     expect(mock.seen[0].headers.traceparent).toBe(`00-${trace_id}-${span_id}-01`);
+    expect(name).toBe('osapi client node hostname get');
   });
 
   it('trusts a private CA only when told to', async () => {

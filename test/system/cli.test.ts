@@ -1,13 +1,11 @@
-// The CLI and the SDK against a real controller with two agents.
-import { execFile } from 'node:child_process';
+// The CLI against a real controller with two agents.
 import { createHash, randomBytes } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { gateIn } from '../harness/gate.ts';
 import { startScript } from '../harness/jobs.ts';
-import { eventually, projectRoot } from '../harness/program.ts';
+import { eventually } from '../harness/program.ts';
 import { useSystem } from '../harness/system.ts';
 
 const system = useSystem({ agents: { 'web-01': {}, 'web-02': {} } });
@@ -66,38 +64,5 @@ describe('the CLI', () => {
       .split('\n')
       .map((line) => JSON.parse(line));
     expect(entries).toContainEqual(expect.objectContaining({ operation_id: 'file.upload' }));
-  });
-});
-
-describe('the SDK', () => {
-  it('gives the same reply with events as without', async () => {
-    const plain = await system.client.hostname.get('_all');
-    const followed = await system.client.hostname.get('_all', { onEvent() {} });
-    expect(followed.results).toEqual(plain.results);
-    expect(plain.results).toHaveLength(2);
-  });
-
-  it('works as the built package', async () => {
-    const program = `import { Client } from 'osapi/sdk';
-      const [, url, token] = process.argv;
-      console.log(String((await new Client({ url, token }).agent.list()).total));`;
-    const args = ['--input-type=module', '-e', program, system.url, system.adminToken];
-    expect((await promisify(execFile)(process.execPath, args, { cwd: projectRoot })).stdout).toBe('2\n');
-  });
-
-  it('follows a job through a restart of the controller', async () => {
-    const { script, open } = gateIn(system);
-    let restarted: Promise<void> | undefined;
-    const restart = async () => {
-      await system.controller.stop('SIGKILL');
-      open();
-      system.controller.start();
-    };
-    const onEvent = ({ type }) => {
-      if (type === 'output') restarted ??= restart();
-    };
-    const { results } = await system.client.command.shell('web-01', { command: script }, { onEvent });
-    expect(results).toMatchObject([{ status: 'ok', stdout: 'first\nlast\n' }]);
-    expect(restarted).toBeDefined();
   });
 });

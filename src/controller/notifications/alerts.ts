@@ -26,7 +26,7 @@ export class Alerts {
     const { config, log, stopping, mirrors } = services;
     this.#services = services;
     this.#reported = mirrors.state.table('alert');
-    this.#notify = notifierOf(config, log.child({ subsystem: 'notifier' }), stopping);
+    this.#notify = notifierOf(config, log, stopping);
   }
 
   async review(): Promise<void> {
