@@ -29,6 +29,21 @@ async function fetchAuthority({ servers }: Invitation, pin: string): Promise<str
   });
 }
 
+function addressOf(config: Config, invitation: Invitation | undefined, ca: string | undefined): Dialing {
+  if (!invitation) return brokerAddress(config, 'agent');
+  return { servers: invitation.servers, tls: { ...givenTls(config.agent.nats, 'agent'), ...(ca && { ca }) } };
+}
+
+export function joinStringFor(config: Config, machineId: string): string | undefined {
+  return config.agent.join ?? readKeyFile(agentKeyPath(config, machineId, 'broker.json'), remembered)?.join;
+}
+
+/** Where an agent with this join string would dial. Unlike a `Connection`, it makes no key and stores nothing. */
+export async function agentAddress(config: Config, join: string | undefined): Promise<Dialing> {
+  const invitation = join === undefined ? undefined : parseJoinString(join);
+  return addressOf(config, invitation, invitation?.pin && (await fetchAuthority(invitation, invitation.pin)));
+}
+
 export class Connection {
   readonly subjects: Subjects;
   /** `undefined` when PKI is off. */
@@ -48,7 +63,7 @@ export class Connection {
     this.#log = log;
     this.#path = agentKeyPath(config, identity.machineId, 'broker.json');
     this.#remembered = readKeyFile(this.#path, remembered);
-    this.#join = config.agent.join ?? this.#remembered?.join;
+    this.#join = joinStringFor(config, identity.machineId);
     this.#invitation = this.#join === undefined ? undefined : parseJoinString(this.#join);
     this.#given = givenCredentials(config, 'agent');
     const { namespace = '' } = this.#invitation ?? { namespace: namespaceOf(config, config.agent.nats) };
@@ -60,10 +75,7 @@ export class Connection {
 
   options(): Dialing {
     const { nats } = this.#config.agent;
-    const ca = this.#remembered?.ca;
-    const address = this.#invitation
-      ? { servers: this.#invitation.servers, tls: { ...givenTls(nats, 'agent'), ...(ca && { ca }) } }
-      : brokerAddress(this.#config, 'agent');
+    const address = addressOf(this.#config, this.#invitation, this.#remembered?.ca);
     const credentials = this.#given ?? this.enrolment?.credentials ?? localCredentials(this.#config);
     return { ...address, ...credentials, name: nats.client_name ?? `osapi-agent-${this.#identity.machineId}` };
   }

@@ -2,6 +2,7 @@
 import { deferred, within } from '../async/timing.ts';
 import type { Component } from '../component.ts';
 import type { Config } from '../config/schema.ts';
+import { requireOwnStateDir } from '../config/state-files.ts';
 import { createLogger, type Logger } from '../telemetry/log.ts';
 import { startTracing, stopTracing } from '../telemetry/tracing.ts';
 
@@ -28,6 +29,7 @@ async function agentKeyOf(config: Config): Promise<string> {
 
 /** Rejects with what made one of them fail. A second signal ends the process at once. */
 export async function runComponents(config: Config, names: readonly ComponentName[]): Promise<void> {
+  if (names.some((name) => name !== 'agent')) requireOwnStateDir(config);
   const log = createLogger(config.debug);
   const stop = deferred();
   let signalled: number | undefined;

@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { nearest } from '../text/phrases.ts';
 import { type Config, RENAMED, schema } from './schema.ts';
 import { boolean, type Given, refuse, Setting, UsageError } from './setting.ts';
+import { SYSTEM_STATE_DIR } from './state-files.ts';
 
 const DEFAULT_FILE = '/etc/osapi/osapi.yaml';
 const ESCALATION = 'agent.privilege_escalation.enabled';
@@ -121,7 +122,7 @@ function build(group: object, values: Values, prefix = ''): unknown {
 }
 
 function defaultStateDir(env: NodeJS.ProcessEnv): string {
-  if (process.geteuid?.() === 0) return '/var/lib/osapi';
+  if (process.geteuid?.() === 0) return SYSTEM_STATE_DIR;
   return join(env.XDG_STATE_HOME || join(homedir(), '.local/state'), 'osapi');
 }
 

@@ -161,7 +161,10 @@ export const schema = {
         'false',
         'Enrol with a key, and run only signed jobs. On with `join` or `controller.pki.enabled`',
       ),
-      key_dir: optional(text, "The agent's keys. Default: its own folder in `state_dir`"),
+      key_dir: optional(
+        text,
+        "The agent's keys. Default: its own folder in `state_dir`, or for root in `/var/lib/osapi-agent`",
+      ),
     },
     nats: connection,
     metrics: metrics(9091),

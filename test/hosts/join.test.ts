@@ -100,9 +100,7 @@ describeWith('hosts', 'joining over a network', () => {
     await server.start().printed(joinCommand);
     await host.sh('systemd-run --unit=joined osapi agent start');
     await answers();
-    const modes = await host.sh(
-      'stat -c %a /var/lib/osapi/agents/*/agent.key /var/lib/osapi/agents/*/*.json | sort -u',
-    );
+    const modes = await host.sh('stat -c %a /var/lib/osapi-agent/*/agent.key /var/lib/osapi-agent/*/*.json | sort -u');
     expect(modes.trim()).toBe('600');
   });
 });
