@@ -3,16 +3,21 @@ import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Facts } from '../catalog/host-shapes.ts';
 import type { Config } from '../config/schema.ts';
-import { ensurePrivate, randomSecret } from '../config/state-files.ts';
+import { ensurePrivate, randomSecret, readPrivate } from '../config/state-files.ts';
 import { gatherFacts } from '../host/facts.ts';
 import { readText } from '../host/platform.ts';
 import { agentStateDir, machineIdPath } from '../pki/key-files.ts';
 import type { Logger } from '../telemetry/log.ts';
 
-export async function machineIdOf(config: Config): Promise<string> {
+/** `undefined` when one has yet to be generated. */
+export async function knownMachineId(config: Config): Promise<string | undefined> {
   if (config.agent.machine_id) return config.agent.machine_id;
   const system = (await readText('/etc/machine-id').catch(() => undefined))?.trim() ?? '';
-  return /^[\da-f]{32}$/.test(system) ? system : ensurePrivate(machineIdPath(config), () => randomSecret(16));
+  return /^[\da-f]{32}$/.test(system) ? system : readPrivate(machineIdPath(config));
+}
+
+export async function machineIdOf(config: Config): Promise<string> {
+  return (await knownMachineId(config)) || ensurePrivate(machineIdPath(config), () => randomSecret(16));
 }
 
 export class Identity {

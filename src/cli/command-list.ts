@@ -39,6 +39,7 @@ export const HAND_WRITTEN: readonly Listed[] = [
   listed('backup', 'Write the keys, enrolments, files, stacks and audit log to a file', async () => (await import('./commands/backup.ts')).backup),
   listed('restore', 'Put a backup in place, while OSAPI is stopped', async () => (await import('./commands/backup.ts')).restore),
   listed('completion', 'Print a completion script for bash, zsh or fish', async () => (await import('./commands/completion.ts')).completion),
+  listed('doctor', 'Check the set-up of this machine, and say how to mend it', async () => (await import('./commands/doctor.ts')).doctor),
   listed('version', "Show this program's version", async () => (await import('./commands/version.ts')).version),
 ];
 
