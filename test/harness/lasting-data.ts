@@ -51,7 +51,7 @@ export async function expectLastingData(system: System, notes: Notes, agentFolde
   await expect(new Client({ url: system.url, token: notes.revoked }).me.get()).rejects.toThrow('revoked');
   expect((await client.controller.key()).fingerprint).toBe(notes.fingerprint);
   expect((await client.stack.list()).stacks).toMatchObject([{ name: 'hello' }]);
-  expect(await client.stack.get({ name: 'hello' })).toMatchObject(stack);
+  expect(await client.stack.get({ name: 'hello' })).toMatchObject({ stack });
   const sha256 = createHash('sha256').update(bytes).digest('hex');
   expect((await client.file.list()).files).toMatchObject([{ name: 'blob', sha256 }]);
   expect((await client.file.stale()).stale).toMatchObject([{ object_name: 'blob', path: notes.path }]);

@@ -59,14 +59,18 @@ describeWith('hosts', 'the Debian package', () => {
     const users = await Promise.all((await pids()).map((pid) => control.sh(`ps -o user= -p ${pid}`)));
     expect(users).toEqual(['osapi', 'osapi', 'root']);
     const page = await control.sh('curl --fail --silent http://127.0.0.1:8080/');
-    await control.sh(`curl --fail --silent http://127.0.0.1:8080${/src="(\/assets\/[^"]+)"/.exec(page)[1]} | grep -q .`);
+    await control.sh(
+      `curl --fail --silent http://127.0.0.1:8080${/src="(\/assets\/[^"]+)"/.exec(page)[1]} | grep -q .`,
+    );
     expect(await control.sh('osapi doctor')).toMatch(/^ok +tools +every domain has its tools/m);
   });
 
   it("keeps root from spoiling the unprivileged user's folder, and from following its links", async () => {
     const refused = await control.exec(['osapi', 'start']);
     expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining('root may not run a server on it') });
-    expect(await control.sh('find /var/lib/osapi ! -user osapi; stat -c "%a %U" /var/lib/osapi-agent')).toBe('700 root');
+    expect(await control.sh('find /var/lib/osapi ! -user osapi; stat -c "%a %U" /var/lib/osapi-agent')).toBe(
+      '700 root',
+    );
 
     const generate = 'OSAPI_STATE_DIR=/srv/state osapi token generate --roles read --subject test';
     await control.sh(`install -d -o osapi /srv/state; ${generate}`);
@@ -84,7 +88,10 @@ describeWith('hosts', 'the Debian package', () => {
     await web.sh('install /release/osapi-linux-x64 /usr/bin/osapi');
     await web.write('/etc/osapi/osapi.yaml', `agent.join: ${joinString}\n`);
     expect(await doctor(web)).toMatch(/the agent is not running.*ok +broker +the agent reaches/s);
-    await web.write('/etc/systemd/system/osapi-agent.service', await control.read('/lib/systemd/system/osapi-agent.service'));
+    await web.write(
+      '/etc/systemd/system/osapi-agent.service',
+      await control.read('/lib/systemd/system/osapi-agent.service'),
+    );
     await web.sh('systemctl enable --now osapi-agent');
     await eventually(async () => (await client('agent list --pending')).total === 2);
     const [accept] = await eventually(async () => /osapi client agent accept .*/.exec(await doctor(web)));

@@ -18,8 +18,16 @@ describe('the SDK', () => {
   it('gets replies that have the shape of their definitions, and no field beside', async () => {
     const { job_id: id } = await system.client.command.exec('_all', { command: 'true' });
     const [entry] = (await system.client.audit.list()).items;
-    const inputs = { 'job.get': { id }, 'job.cancel': { id }, 'job.retry': { id }, 'agent.get': { hostname: 'web-01' }, 'audit.get': { id: entry.id } };
-    const called = entriesOf(endpoints).filter(({ definition: { name, kind, route } }) => name in inputs || (kind === 'endpoint' && /^GET [^{]+$/.test(route)));
+    const inputs = {
+      'job.get': { id },
+      'job.cancel': { id },
+      'job.retry': { id },
+      'agent.get': { hostname: 'web-01' },
+      'audit.get': { id: entry.id },
+    };
+    const called = entriesOf(endpoints).filter(
+      ({ definition: { name, kind, route } }) => name in inputs || (kind === 'endpoint' && /^GET [^{]+$/.test(route)),
+    );
     expect(called.length).toBeGreaterThan(12);
     for (const { service, verb, definition } of called) {
       const reply = await system.client[service][verb](inputs[definition.name]);
@@ -27,11 +35,14 @@ describe('the SDK', () => {
     }
   });
 
-  it.each(['status', 'hostname', 'disk', 'memory', 'load', 'os', 'uptime'])("reads this machine's %s", async (service) => {
-    const { results } = await system.client[service].get('_all');
-    expect(results).toMatchObject([{ status: 'ok' }, { status: 'ok' }]);
-    expect(z.array(z.object({ ...commonResult, ...operations[service].get.result })).parse(results)).toEqual(results);
-  });
+  it.each(['status', 'hostname', 'disk', 'memory', 'load', 'os', 'uptime'])(
+    "reads this machine's %s",
+    async (service) => {
+      const { results } = await system.client[service].get('_all');
+      expect(results).toMatchObject([{ status: 'ok' }, { status: 'ok' }]);
+      expect(z.array(z.object({ ...commonResult, ...operations[service].get.result })).parse(results)).toEqual(results);
+    },
+  );
 
   it('throws an ApiError with the status and the sentence', async () => {
     const error = await system.client.uptime.get('web-03').catch((thrown) => thrown);
