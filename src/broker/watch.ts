@@ -24,6 +24,8 @@ export interface WatchOptions {
   onWrite(write: Write): void;
   /** The bucket was made anew, so what was learned from the old one no longer stands. */
   onReset?(): void;
+  /** Writes came and went while there was no session. */
+  onGap?(): void;
 }
 
 export function writeOf(bucket: string, message: JsMsg): Write {
@@ -49,13 +51,15 @@ export class Watch {
 
   /** Resolves once it has caught up, and follows until the session ends. */
   async start(session: Session): Promise<void> {
-    const { bucket, keys = '>', keysOnly, onlyNew, onWrite, onReset } = this.#options;
+    const { bucket, keys = '>', keysOnly, onlyNew, onWrite, onReset, onGap } = this.#options;
     const { created, state } = await session.jsm.streams.info(streamOf(bucket));
     if (this.#created === undefined) {
       this.#revision = onlyNew ? state.last_seq : 0;
     } else if (Date.parse(created) !== Date.parse(this.#created) || state.last_seq < this.#revision) {
       this.#revision = 0;
       onReset?.();
+    } else if (state.first_seq > this.#revision + 1) {
+      onGap?.();
     }
     this.#created = created;
     const consumer = await session.js.consumers.get(streamOf(bucket), {

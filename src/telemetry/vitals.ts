@@ -14,7 +14,7 @@ export function cpuSeconds(): number {
   return (user + system) / 1e6;
 }
 
-function usageOf(pid: number | undefined): { seconds: number; bytes: number } {
+export function usageOf(pid: number | undefined): { seconds: number; bytes: number } {
   try {
     const fields = readFileSync(`/proc/${pid}/stat`, 'utf8')
       .replace(/^.*\) /s, '')

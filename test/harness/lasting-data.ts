@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { Client } from '../../src/sdk/index.ts';
-import { startPending } from './enrolment.ts';
+import { PKI, startPending } from './enrolment.ts';
 import type { System } from './system.ts';
 
 const CENTURY_MS = 100 * 365 * 24 * 3600 * 1000;
@@ -12,6 +12,8 @@ const stack = { name: 'hello', target: '_all', blocks: [{ name: 'up', op: 'node.
 /** Several chunks, of every byte. */
 const bytes = Buffer.from(Array.from({ length: 5000 }, (_, index) => index % 256));
 export const SMALL_CHUNKS = { 'nats.objects.max_chunk_size': 2048 };
+/** With these, nothing in a sample expires. */
+export const FOR_EVER = { ...PKI, 'nats.kv.ttl': 0, 'nats.audit.max_age': 0, 'controller.forget_after': '36500d' };
 
 /** What cannot be known in advance. */
 export interface Notes {

@@ -4,7 +4,8 @@ import { delimiter, join } from 'node:path';
 import { describe, it } from 'vitest';
 import { cgroupRoots } from './test-host/scope.ts';
 
-export type Need = 'hosts' | 'chromium' | 'promtool' | 'zsh' | 'fish';
+/** Test hosts, or a program. */
+export type Need = 'hosts' | 'chromium' | 'promtool' | 'zsh' | 'fish' | 'faketime' | 'ssh' | 'ansible' | 'clush';
 
 /** The reason why this machine cannot run such suites, if there is one. */
 export function missing(need: Need): string | undefined {

@@ -1,6 +1,7 @@
 // The built `osapi` program, as a process that a test can read, kill and start again.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { createRequire } from 'node:module';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { variableOf } from '../../src/config/load.ts';
@@ -22,6 +23,10 @@ export interface ProgramOptions {
   settings?: Settings;
   env?: Record<string, string>;
   input?: string;
+  /** A TypeScript file to run in place of `osapi`. */
+  script?: string;
+  /** Another program altogether. */
+  binary?: string;
   /** Puts the command inside something else, such as a test network. */
   wrap?: (argv: string[]) => string[];
 }
@@ -55,10 +60,15 @@ export class Program {
     return this.#child.pid ?? 0;
   }
 
+  get isRunning(): boolean {
+    return running.has(this.#child);
+  }
+
   /** Starts it afresh, with empty `stdout` and `stderr`. */
   start(changed: Settings = {}): this {
-    const { settings, env, input, wrap = (argv) => argv } = this.#options;
-    const [program = '', ...args] = wrap([process.execPath, launcher, ...this.#args]);
+    const { settings, env, input, script, binary, wrap = (argv) => argv } = this.#options;
+    const main = script ? ['--import', createRequire(import.meta.url).resolve('tsx'), script] : [launcher];
+    const [program = '', ...args] = wrap([...(binary ? [binary] : [process.execPath, ...main]), ...this.#args]);
     const inherited = Object.entries(process.env).filter(([name]) => !/^(OSAPI_|(FORCE|NO)_COLOR$)/.test(name));
     const child = spawn(program, args, {
       env: { ...Object.fromEntries(inherited), ...variablesOf({ ...settings, ...changed }), ...env },

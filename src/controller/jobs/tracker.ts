@@ -10,7 +10,7 @@ import type { Roster } from '../roster.ts';
 import type { Base } from '../services.ts';
 import { Driver } from './driver.ts';
 import { JobIndex } from './job-index.ts';
-import { isOver, Run } from './run.ts';
+import { isOver, Run, type RunHost } from './run.ts';
 
 /** A job that another controller has not ended by then is driven here too, in case that one has died. */
 const ADOPT_MS = 2000;
@@ -46,6 +46,11 @@ export class Tracker {
       bucket: base.layout.responses,
       onlyNew: true,
       onWrite: (write) => this.#route(write),
+      // They are adopted again, from what is still stored.
+      onGap: () => {
+        for (const [job_id, { run }] of this.#drivers)
+          run.ended.reject(new Refusal(503, `job ${job_id} goes on: look it up later`, { job_id }));
+      },
     });
     roster.members.onChange((id, now, before) => {
       if (now && now.joined_at !== before?.joined_at && this.#drivers.size) void this.#announceAgain(id);
@@ -121,12 +126,20 @@ export class Tracker {
     for await (const message of readStream(session, streamOf(layout.responses), { subjects })) {
       await this.#apply(run, writeOf(layout.responses, message));
     }
+    // A change must never start again because its records are gone.
+    const gone = endedBefore ? run.hosts : await this.#perhapsDropped(session, run);
+    for (const each of gone) run.record(each, 'result', outcomeOf(failure(DROPPED, 'unknown'), clock.now()), 0);
     for (const write of later) await this.#apply(run, write);
     run.cancelled = this.index.get(id)?.cancelled;
-    if (!endedBefore) return this.#drive(run, false);
-    // A job that has ended must never start again because its records are gone.
-    for (const each of run.hosts) run.record(each, 'result', outcomeOf(failure(DROPPED, 'unknown'), clock.now()), 0);
-    return run;
+    return endedBefore ? run : this.#drive(run, false);
+  }
+
+  /** Hosts with no record, once a full bucket has dropped records as new as the job. */
+  async #perhapsDropped({ jsm }: Session, run: Run): Promise<RunHost[]> {
+    if (!run.job.modifies || run.over) return [];
+    const { config, state } = await jsm.streams.info(streamOf(this.#base.layout.responses));
+    const isCrowded = config.max_bytes > 0 && state.bytes > config.max_bytes / 4 && state.first_seq > 1;
+    return isCrowded && Date.parse(state.first_ts) > run.job.created_at ? run.hosts.filter(({ claim }) => !claim) : [];
   }
 
   #drive(run: Run, fresh: boolean): Run {

@@ -3,6 +3,7 @@ import { forward } from './forward.ts';
 import { type HostOptions, TestHost } from './host.ts';
 import { announced, start } from './programs.ts';
 import { openScope, type Scope } from './scope.ts';
+import { addStation, type Station } from './station.ts';
 
 const subnet = '10.213.0';
 
@@ -21,6 +22,7 @@ export class TestNetwork {
   readonly #scope: Scope;
   readonly #namespace: string;
   readonly #hosts: Promise<TestHost>[] = [];
+  #stations = 0;
 
   private constructor(scope: Scope, namespace: string) {
     this.#scope = scope;
@@ -55,6 +57,10 @@ export class TestNetwork {
     const host = TestHost.boot(name, address, (argv) => this.#enter(argv), options);
     this.#hosts.push(host);
     return host;
+  }
+
+  addStation(): Promise<Station> {
+    return addStation(this.#scope, (argv) => this.#enter(argv), `${subnet}.${200 + this.#stations++}`);
   }
 
   async close(): Promise<void> {
