@@ -22,7 +22,8 @@ const isCurrent = ([path, { version, optional }]) =>
 
 if (!Object.entries(locked).every(isCurrent)) {
   console.error('Installing dependencies...');
-  const options = ['--include=dev', '--no-audit', '--no-fund', '--loglevel=error'];
+  // No dependency needs its install script, so none may run.
+  const options = ['--ignore-scripts', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error'];
   // As a step of another npm command, this one would inherit its settings.
   execFileSync('npm', ['ci', ...options, '--no-global', '--no-dry-run', `--prefix=${root}`], {
     stdio: ['ignore', 2, 2],

@@ -4,6 +4,7 @@ import { nanos } from '@nats-io/transport-node';
 import type { Config } from '../config/schema.ts';
 import { messageOf } from '../text/phrases.ts';
 import { streamOf, subjectOf } from './bucket.ts';
+import { hedged } from './hedge.ts';
 import type { Layout } from './layout.ts';
 import type { Session } from './link.ts';
 
@@ -67,8 +68,9 @@ export function wantedStores({ nats }: Config, layout: Layout): Wanted[] {
   ];
 }
 
-async function ensure({ jsm }: Session, wanted: Wanted): Promise<void> {
-  const existing = await jsm.streams.info(wanted.name).catch((error: unknown) => {
+async function ensure(session: Session, wanted: Wanted): Promise<void> {
+  const { jsm } = session;
+  const existing = await hedged(session, () => jsm.streams.info(wanted.name)).catch((error: unknown) => {
     if (error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound) return undefined;
     throw error;
   });

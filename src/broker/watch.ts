@@ -2,6 +2,7 @@
 import { DeliverPolicy, type JsMsg } from '@nats-io/jetstream';
 import { type Deferred, deferred, within } from '../async/timing.ts';
 import { parseJson, streamOf, subjectOf } from './bucket.ts';
+import { hedged } from './hedge.ts';
 import { BrokerAway, type Session } from './link.ts';
 
 export interface Write {
@@ -62,13 +63,15 @@ export class Watch {
       onGap?.();
     }
     this.#created = created;
-    const consumer = await session.js.consumers.get(streamOf(bucket), {
-      filter_subjects: subjectOf(bucket, keys),
-      deliver_policy: DeliverPolicy.StartSequence,
-      opt_start_seq: this.#revision + 1,
-      headers_only: keysOnly,
-      inactive_threshold: 30_000,
-    });
+    const consumer = await hedged(session, () =>
+      session.js.consumers.get(streamOf(bucket), {
+        filter_subjects: subjectOf(bucket, keys),
+        deliver_policy: DeliverPolicy.StartSequence,
+        opt_start_seq: this.#revision + 1,
+        headers_only: keysOnly,
+        inactive_threshold: 30_000,
+      }),
+    );
     const caughtUp = deferred();
     const backlog = (await consumer.info(true)).num_pending;
     const messages = await consumer.consume({
@@ -128,12 +131,14 @@ export async function* readStream(
   stream: string,
   { subjects, from = 1, most = Number.POSITIVE_INFINITY, follow }: Span = {},
 ): AsyncGenerator<JsMsg> {
-  const consumer = await session.js.consumers.get(stream, {
-    filter_subjects: subjects,
-    deliver_policy: DeliverPolicy.StartSequence,
-    opt_start_seq: from,
-    inactive_threshold: 300_000,
-  });
+  const consumer = await hedged(session, () =>
+    session.js.consumers.get(stream, {
+      filter_subjects: subjects,
+      deliver_policy: DeliverPolicy.StartSequence,
+      opt_start_seq: from,
+      inactive_threshold: 300_000,
+    }),
+  );
   try {
     let left = Math.min(most, (await consumer.info(true)).num_pending);
     while (left > 0) {

@@ -111,7 +111,8 @@ function errorsOf(description: Description): Json {
     401: permission !== 'public',
     403: permission !== 'public' && permission !== 'token',
     404: onHosts ? method === 'GET' || method === 'PUT' : path.includes('{'),
-    409: onHosts || method !== 'GET',
+    // A controller's keys are there only with PKI on.
+    409: onHosts || method !== 'GET' || path.startsWith('/api/controller/'),
     413: fields.some((field) => field.in === 'body'),
   };
   const errors = Object.entries(ERRORS).filter(([status]) => applies[status] ?? true);

@@ -2,6 +2,7 @@
 import { DeliverPolicy } from '@nats-io/jetstream';
 import { within } from '../async/timing.ts';
 import { parseJson } from '../broker/bucket.ts';
+import { hedged } from '../broker/hedge.ts';
 import { BrokerAway, type Session } from '../broker/link.ts';
 import { readStream } from '../broker/watch.ts';
 import type { AuditEntry } from '../catalog/endpoints/audit.ts';
@@ -140,16 +141,19 @@ export class AuditLog {
     await jsm.streams.purge(layout.audit, { filter: this.#subject(kind, '*'), keep });
   }
 
-  async #countFrom({ jsm }: Session, subjects: string, from: number): Promise<number> {
+  async #countFrom(session: Session, subjects: string, from: number): Promise<number> {
+    const { jsm } = session;
     const stream = this.#base.layout.audit;
-    const { name, num_pending } = await jsm.consumers.add(stream, {
-      filter_subject: subjects,
-      deliver_policy: DeliverPolicy.StartSequence,
-      opt_start_seq: from,
-      ack_policy: 'none',
-      mem_storage: true,
-      num_replicas: 1,
-    });
+    const { name, num_pending } = await hedged(session, () =>
+      jsm.consumers.add(stream, {
+        filter_subject: subjects,
+        deliver_policy: DeliverPolicy.StartSequence,
+        opt_start_seq: from,
+        ack_policy: 'none',
+        mem_storage: true,
+        num_replicas: 1,
+      }),
+    );
     jsm.consumers.delete(stream, name).catch(() => {});
     return num_pending;
   }

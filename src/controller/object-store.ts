@@ -86,8 +86,9 @@ export async function putObject(
     metadata: { content_type },
   };
   const wanted = describeObject(meta);
-  if (old?.digest === meta.digest && describeObject(old).content_type === content_type)
-    return { ...wanted, changed: false };
+  const isWanted = (other?: StoredObject): boolean =>
+    other?.sha256 === wanted.sha256 && other.content_type === content_type;
+  if (isWanted(old && describeObject(old))) return { ...wanted, changed: false };
   if (old && !force) {
     const what = old.digest === meta.digest ? 'another content type' : 'other content';
     throw new Refusal(409, `${quote(name)} is stored with ${what}: use force to replace it`);
@@ -102,6 +103,7 @@ export async function putObject(
     const refused = error instanceof JetStreamApiError;
     // A record that went unanswered may have been stored, and would then need its chunks.
     if (!whole || refused || error instanceof Refusal) await dropChunks(base, meta.nuid).catch(() => {});
+    if (error instanceof Refusal && isWanted(await findObject(base, name))) return { ...wanted, changed: false };
     throw refused && /maximum bytes|insufficient/.test(error.message)
       ? new Refusal(413, 'the object store is full: delete files, or raise nats.objects.max_bytes')
       : error;

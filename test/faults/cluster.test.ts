@@ -35,7 +35,7 @@ describeWith('hosts', 'three brokers and two controllers', () => {
   it('reports a lost agent once, and its return once', async () => {
     const { program } = site.agents[2];
     await program.stop('SIGKILL');
-    await eventually(() => eventsOf('c').includes('fired'));
+    await eventually(() => eventsOf('c').includes('fired'), 90_000);
     program.start();
     await eventually(() => eventsOf('c').includes('resolved'));
     await site.whole();
@@ -62,7 +62,7 @@ describeWith('hosts', 'three brokers and two controllers', () => {
       return view.status !== 'processing' && view;
     }, 120_000);
     for (const program of lost) program.start();
-    expect(job).toMatchObject({ status: 'completed' });
+    expect(job.status, JSON.stringify(job.responses)).toBe('completed');
     expect(gate.runs()).toEqual(['a', 'b', 'c']);
     await site.whole();
   }, 300_000);

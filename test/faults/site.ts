@@ -1,5 +1,5 @@
 // Brokers, controllers and agents, each in a network namespace of its own, with the ways in which they can fail.
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { findServer } from '../../src/broker/server-binary.ts';
@@ -11,9 +11,7 @@ import { run } from '../harness/test-host/programs.ts';
 import type { Station } from '../harness/test-host/station.ts';
 
 export const HOSTS = ['a', 'b', 'c'];
-/** Hosts are given up within the length of a fault. */
 const SETTINGS = {
-  'nats.registry.ttl': '6s',
   'controller.metrics.enabled': false,
   'agent.metrics.enabled': false,
   'nats.server.metrics.enabled': false,
@@ -43,6 +41,8 @@ export class Site {
     const settings = {
       ...SETTINGS,
       state_dir: this.folder,
+      // Hosts are given up within the length of a fault. A cluster's elections take too long for that.
+      'nats.registry.ttl': '6s',
       'nats.server.host': station.address,
       'controller.api.host': '0.0.0.0',
     };
@@ -97,14 +97,18 @@ export class Site {
         const { results } = await client.hostname.get('_all', { wait: '2s', signal: AbortSignal.timeout(10_000) });
         if (results.filter(({ status }) => status === 'ok').length === HOSTS.length) return true;
         throw new Error(`not every host answers: ${JSON.stringify(results)}`);
-      }, 120_000);
+      }, 120_000).catch((cause) => {
+        throw new Error(`the site does not recover:\n${this.logs()}`, { cause });
+      });
     }
   }
 
   /** The end of what each has logged, for a failure's message. */
   logs(): string {
     const all = [...this.brokers, ...this.controllers, ...this.agents];
-    return all.map(({ name, program }) => `--- ${name}\n${program.stderr.slice(-1500)}`).join('\n');
+    return all
+      .map(({ name, program }) => `--- ${name}\n${program.stderr.replace(/.*[Rr]oute.*\n/g, '').slice(-1500)}`)
+      .join('\n');
   }
 
   async close(): Promise<void> {
@@ -151,4 +155,5 @@ async function makeCertificates(folder: string, stations: Station[]): Promise<vo
     ...['-CA', join(folder, 'ca.pem'), '-CAkey', join(folder, 'ca.key'), '-addext', 'basicConstraints=CA:FALSE'],
     ...['-addext', `subjectAltName=${stations.map(({ address }) => `IP:${address}`)}`],
   );
+  appendFileSync(join(folder, 'server.pem'), readFileSync(join(folder, 'ca.pem')));
 }

@@ -5,6 +5,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { manifest } from '../../src/catalog/manifest.ts';
 import { publishPackages } from '../harness/apt-repository.ts';
 import { BUSYBOX_IMAGE, startDocker } from '../harness/docker-registry.ts';
+import { PKI } from '../harness/enrolment.ts';
 import { runExample } from '../harness/example.ts';
 import { useFleet } from '../harness/fleet.ts';
 import { describeWith } from '../harness/needs.ts';
@@ -63,10 +64,13 @@ it('has an example for each service of the SDK, and runs each', () => {
 
 describeWith('hosts', 'the examples, on a real host', () => {
   const fleet = useFleet(['web-01'], {
-    agent: { 'agent.labels': { group: 'web' } },
+    settings: { ...PKI, 'controller.pki.auto_accept': true },
+    agent: { 'agent.pki.enabled': true, 'agent.labels': { group: 'web' } },
     async prepare(host) {
       await host.addLink('eth0');
-      await host.sh('ip link set eth0 up; ip address add 192.0.2.5/24 dev eth0; ip route add default via 192.0.2.1');
+      const eth0 = { addresses: ['192.0.2.5/24'], routes: [{ to: 'default', via: '192.0.2.1' }] };
+      await host.write('/etc/netplan/20-eth0.yaml', JSON.stringify({ network: { ethernets: { eth0 } } }), 0o600);
+      await host.sh('netplan apply; until ip route show default | grep -q eth0; do sleep 0.1; done');
     },
   });
   const ca = () => join(fleet.system.folder, 'ca.pem');

@@ -83,7 +83,9 @@ describeWith('hosts', 'looking into a host', () => {
       ['group', 'create', { name: 'web' }, 'groupadd is not installed'],
     ])('skips %s %s, on a dry run too', async (service, verb, input, error) => {
       for (const dry_run of [true, false]) {
-        const result = await only(fleet.client[service][verb]('bare', input, { dry_run }));
+        const result = await only(
+          fleet.client[service][verb]('bare', ...(verb === 'list' ? [] : [input]), { dry_run }),
+        );
         expect(result).toMatchObject({ status: 'skipped', changed: false, error });
       }
     });

@@ -27,8 +27,9 @@ export async function mistakes() {
 
 const folder = useFolder();
 
+/** Of the last build, which other suites are using. The git URL shows that the package builds itself. */
 async function tarball(): Promise<string> {
-  return join(folder, (await npm(projectRoot, 'pack', `--pack-destination=${folder}`)).trim());
+  return join(folder, (await npm(projectRoot, 'pack', '--ignore-scripts', `--pack-destination=${folder}`)).trim());
 }
 
 /** A repository of the files as they are now, committed or not. */

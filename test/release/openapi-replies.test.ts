@@ -53,7 +53,10 @@ const JOBS: [operation: string, input: object, options?: object][] = [
 ];
 
 describeWith('hosts', 'replies fit the OpenAPI document', () => {
-  const fleet = useFleet(['web-01']);
+  const fleet = useFleet(['web-01'], {
+    settings: { 'controller.pki.enabled': true, 'controller.pki.auto_accept': true },
+    agent: { 'agent.pki.enabled': true },
+  });
   const ajv = addFormats(new Ajv({ strict: false, allErrors: true }));
   const document = {};
 
@@ -95,7 +98,8 @@ describeWith('hosts', 'replies fit the OpenAPI document', () => {
     ({ method, fields }) => method === 'GET' && !fields.some((f) => f.required),
   );
   it.each(reads)('$name with no input', async ({ name }) => {
-    expect((await check(name)).status).toBe(200);
+    // This controller is not advertised, so it has no join string.
+    expect((await check(name)).status).toBe(name === 'controller.join.get' ? 409 : 200);
   });
 
   it("the controller's own routes", async () => {
@@ -108,6 +112,7 @@ describeWith('hosts', 'replies fit the OpenAPI document', () => {
     for (const verb of ['list', 'get', 'delete'])
       await succeeds(`stack.${verb}`, verb === 'list' ? {} : { name: 'sample' });
     await succeeds('audit.get', { id: (await succeeds('audit.list')).items[0].id });
+    await succeeds('controller.key.rotate');
     await succeeds('token.revoke', { subject: 'nobody' });
   });
 

@@ -12,7 +12,10 @@ import { gateIn } from '../harness/gate.ts';
 import { projectRoot } from '../harness/program.ts';
 import { useSystem } from '../harness/system.ts';
 
-const system = useSystem({ agents: { 'web-01': {}, 'web-02': {} } });
+const system = useSystem({
+  agents: { 'web-01': {}, 'web-02': {} },
+  settings: { 'controller.pki.enabled': true, 'controller.pki.auto_accept': true },
+});
 
 describe('the SDK', () => {
   it('gets replies that have the shape of their definitions, and no field beside', async () => {
@@ -25,8 +28,10 @@ describe('the SDK', () => {
       'agent.get': { hostname: 'web-01' },
       'audit.get': { id: entry.id },
     };
+    // Only a controller that listens beyond loopback has a join string.
     const called = entriesOf(endpoints).filter(
-      ({ definition: { name, kind, route } }) => name in inputs || (kind === 'endpoint' && /^GET [^{]+$/.test(route)),
+      ({ definition: { name, kind, route } }) =>
+        name in inputs || (kind === 'endpoint' && /^GET [^{]+$/.test(route) && name !== 'controller.join.get'),
     );
     expect(called.length).toBeGreaterThan(12);
     for (const { service, verb, definition } of called) {

@@ -17,7 +17,7 @@ export const objectEndpoints = {
       status: 201,
       permission: 'file:write',
       input: {
-        name: objectName,
+        name: objectName.refine((name) => name !== 'stale', 'must not be "stale", which is a route of its own'),
         content_type: contentType.default('raw').describe('A template is rendered on each host'),
         file: z
           .custom<Blob | Uint8Array | string>((value) => value !== undefined)

@@ -23,6 +23,8 @@ import { addRoutes } from './routes.ts';
 const MAX_URL_BYTES = 256 * 1024;
 /** Room for a target and options beside a job's input. */
 const ENVELOPE_BYTES = 256 * 1024;
+/** A refused body up to this size is read to its end. */
+const DRAINED_BYTES = 64 * 1024 * 1024;
 
 export interface HttpServer {
   port: number;
@@ -43,6 +45,8 @@ export async function startHttp(services: Services): Promise<HttpServer> {
     const refusal = refusalOf(error);
     if (!refusal) log.error({ error, path: request.routeOptions.url }, 'a request failed');
     if (refusal?.status === 401) reply.header('www-authenticate', 'Bearer');
+    // Closing on a caller who is still sending would reset the connection, and take the answer with it.
+    if (Number(request.headers['content-length']) <= DRAINED_BYTES) reply.removeHeader('connection');
     if (refusal?.status === 503) reply.header('retry-after', '1');
     const said = refusal?.message ?? 'the controller failed; its log has the cause';
     reply.code(refusal?.status ?? 500).send({ error: said, ...refusal?.details });

@@ -32,14 +32,20 @@ export async function withForm<T>({ request, reply, services }: Call, use: (form
     try {
       const limits = { fileSize: MAX_OBJECT_BYTES, files: 1, fields: 16, fieldSize: 4096 };
       for await (const part of request.parts({ limits, isPartAFile: (name) => name === 'file' })) {
+        if (form.has(part.fieldname)) throw new Error(`${part.fieldname} is given twice`);
         form.set(part.fieldname, part.type === 'file' ? spool : part.value);
         if (part.type !== 'file') continue;
-        for await (const chunk of part.file) await spool.appendFile(chunk);
+        for await (const chunk of part.file) {
+          // Beyond the limit nothing more comes, while the sender may never stop.
+          if (part.file.truncated) break;
+          await spool.appendFile(chunk);
+        }
         if (part.file.truncated) throw tooLarge();
       }
     } catch (cause) {
       reply.header('connection', 'close');
       if (cause instanceof Refusal || errorCode(cause) === 'FST_REQ_FILE_TOO_LARGE') throw tooLarge();
+      if (errorCode(cause) === 'FST_FILES_LIMIT') throw new InvalidInput('the form must hold one file');
       if (errorCode(cause) === 'ENOSPC') throw new Refusal(503, "the controller's disk is full");
       throw new InvalidInput(`the form cannot be read: ${messageOf(cause)}`, { cause });
     }

@@ -37,9 +37,8 @@ export class Tracker {
         driver.check();
       },
       onGone: (id) => {
-        this.#drivers
-          .get(id)
-          ?.run.ended.reject(new Refusal(503, `job ${id} is no longer in the job store: its outcome is unknown`));
+        const said = `job ${id} is no longer in the job store: its outcome is unknown`;
+        this.#drivers.get(id)?.run.ended.reject(new Refusal(503, said, { job_id: id }));
       },
     });
     this.#responses = new Watch({
