@@ -1,4 +1,5 @@
 // Runs components in this process, until a signal stops them.
+import { setFlagsFromString } from 'node:v8';
 import { deferred, within } from '../async/timing.ts';
 import type { Component } from '../component.ts';
 import type { Config } from '../config/schema.ts';
@@ -31,6 +32,10 @@ async function agentKeyOf(config: Config): Promise<string> {
 export async function runComponents(config: Config, names: readonly ComponentName[]): Promise<void> {
   if (names.some((name) => name !== 'agent')) requireOwnStateDir(config);
   const log = createLogger(config.debug);
+  // Only a debug log shows stacks, and the broker's client makes an error, with its stack, for every answered request.
+  if (!config.debug) Error.stackTraceLimit = 0;
+  // On a large machine V8 would let the heap grow to four times what is alive.
+  setFlagsFromString('--heap-growing-percent=30');
   const stop = deferred();
   let signalled: number | undefined;
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) {

@@ -1,5 +1,6 @@
 // The audit stream. An entry's subject is `{kind}.{id}`, so a change's answer replaces the record of its intent.
 import { DeliverPolicy } from '@nats-io/jetstream';
+import { nextBatch, sendBatch } from '../async/batch.ts';
 import { within } from '../async/timing.ts';
 import { parseJson } from '../broker/bucket.ts';
 import { hedged } from '../broker/hedge.ts';
@@ -63,8 +64,8 @@ export class AuditLog {
       return;
     }
     this.#waiting[kind]++;
-    const writing: Promise<unknown> = link
-      .persist(({ session }) => this.#publish(session, kind, entry).then(() => session))
+    const writing: Promise<unknown> = nextBatch()
+      .then(() => link.persist(({ session }) => this.#publish(session, kind, entry).then(() => session)))
       .then((session) => this.#trim(session, kind))
       .catch((error: unknown) => log.debug({ error }, 'cannot write or trim the audit log'))
       .finally(() => {
@@ -76,6 +77,7 @@ export class AuditLog {
 
   /** Waits, for a moment at most, for the entries of requests that have been answered. */
   async flush(): Promise<void> {
+    sendBatch();
     await within(2000, Promise.all(this.#writing));
   }
 
@@ -95,7 +97,7 @@ export class AuditLog {
     await this.flush();
     const { link, layout } = this.#base;
     const { session } = link.require();
-    const subjects = this.#subject(onlyChanges ? 'change' : '*', '*');
+    const subjects = this.#filter(onlyChanges);
     const { messages, first_seq, last_seq } = (await session.jsm.streams.info(layout.audit)).state;
     const total = onlyChanges ? await this.#countFrom(session, subjects, 1) : messages;
     if (offset >= total) return { total, items: [] };
@@ -118,7 +120,7 @@ export class AuditLog {
   async *all(onlyChanges = false): AsyncGenerator<AuditEntry> {
     await this.flush();
     const { link, layout } = this.#base;
-    const subjects = this.#subject(onlyChanges ? 'change' : '*', '*');
+    const subjects = this.#filter(onlyChanges);
     for await (const message of readStream(link.require().session, layout.audit, { subjects }))
       yield entryOf(message.data);
   }
@@ -132,6 +134,11 @@ export class AuditLog {
     return `${this.#base.layout.auditSubjects}.${kind}.${id}`;
   }
 
+  /** A filter that matches everything would still make the broker look at every subject. */
+  #filter(onlyChanges: boolean): string | undefined {
+    return onlyChanges ? this.#subject('change', '*') : undefined;
+  }
+
   /** At the first entry of a kind, and then each time that it has grown by a tenth. */
   async #trim({ jsm }: Session, kind: Kind): Promise<void> {
     const { config, layout } = this.#base;
@@ -141,7 +148,7 @@ export class AuditLog {
     await jsm.streams.purge(layout.audit, { filter: this.#subject(kind, '*'), keep });
   }
 
-  async #countFrom(session: Session, subjects: string, from: number): Promise<number> {
+  async #countFrom(session: Session, subjects: string | undefined, from: number): Promise<number> {
     const { jsm } = session;
     const stream = this.#base.layout.audit;
     const { name, num_pending } = await hedged(session, () =>

@@ -1,4 +1,5 @@
 // Keeps a driver for every open job, and feeds each its records from one watch.
+import { nextBatch } from '../../async/batch.ts';
 import { mapLimited } from '../../async/timing.ts';
 import { isChunked, parseJson, streamOf, subjectOf } from '../../broker/bucket.ts';
 import type { Session } from '../../broker/link.ts';
@@ -164,8 +165,7 @@ export class Tracker {
     const end: JobEnd = { v: FORMAT, status, ended_at: this.#base.clock.now(), ...summaryOf(hosts) };
     end.error = end.error.slice(0, 2000);
     this.index.end(job.id, status);
-    // The caller's answer goes out first.
-    await new Promise(setImmediate);
+    await nextBatch();
     return Boolean(await this.#base.link.persist(({ jobs }) => jobs.create(`end.${job.id}.${status}`, end)));
   }
 
