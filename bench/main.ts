@@ -2,7 +2,7 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { layOut, pageOf } from '../src/cli/table-layout.ts';
-import { quote } from '../src/text/phrases.ts';
+import { messageOf, quote } from '../src/text/phrases.ts';
 import { missing, type Need } from '../test/harness/needs.ts';
 import type { Figure } from './figures.ts';
 import { broadcast, growth } from './fleets.ts';
@@ -52,7 +52,12 @@ for (const [name, { measure, needs = [] }] of Object.entries(MEASUREMENTS)) {
   if (positionals.length && !positionals.includes(name)) continue;
   const reason = needs.map(missing).find(Boolean);
   console.error(reason ? `Skipping ${name}: ${reason}` : `Measuring ${name}...`);
-  if (!reason) figures.push(...(await measure()).map(judged));
+  try {
+    if (!reason) figures.push(...(await measure()).map(judged));
+  } catch (error) {
+    console.error(`error: ${name} failed: ${messageOf(error)}`);
+    process.exitCode = 1;
+  }
 }
 const machine = `${cpus().length} cores (${cpus()[0]?.model}), ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`;
 const grid = { headers: ['WORK', 'OSAPI', 'AGAINST', 'RATIO', 'TARGET'], rows: figures.map(rowOf) };

@@ -55,7 +55,7 @@ export async function rivals(): Promise<Figure[]> {
           ...'client node command exec --command true --target _all'.split(' '),
         ),
         ansible: command('ansible', 'all', '--inventory', addresses, '--module-name', 'command', '--args', 'true'),
-        clush: command('clush', '-S', '--nostdin', `--options=${ssh}`, '-w', addresses, 'true'),
+        clush: command('clush', '-S', '--nostdin', `--options=${ssh.replaceAll('%', '%%')}`, '-w', addresses, 'true'),
       },
       { rounds: 11, warmUp: 3 },
     );

@@ -40,6 +40,7 @@ export class Tracker {
       onGone: (id) => {
         const said = `job ${id} is no longer in the job store: its outcome is unknown`;
         this.#drivers.get(id)?.run.ended.reject(new Refusal(503, said, { job_id: id }));
+        this.#drivers.delete(id);
       },
     });
     this.#responses = new Watch({
@@ -166,6 +167,7 @@ export class Tracker {
     end.error = end.error.slice(0, 2000);
     this.index.end(job.id, status);
     await nextBatch();
+    if (!this.index.get(job.id)) return false;
     return Boolean(await this.#base.link.persist(({ jobs }) => jobs.create(`end.${job.id}.${status}`, end)));
   }
 
