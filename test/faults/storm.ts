@@ -8,7 +8,7 @@ import { ApiError } from '../../src/sdk/index.ts';
 import { eventually } from '../harness/program.ts';
 import { HOSTS, type Member, type Site } from './site.ts';
 
-const SENDERS = 8;
+const MOST_SENDERS = 32;
 const PATIENCE_MS = 180_000;
 /** How many draws the seed gives. A longer run goes round again. */
 const DRAWS = 5000;
@@ -123,7 +123,10 @@ async function rage(site: Site, { seed, commands, faults }: Size): Promise<{ sen
     }
   };
   const lanes = [site.agents, site.controllers, site.brokers].map(striker);
-  await Promise.all([...lanes, ...Array.from({ length: SENDERS }, sender)]).finally(() => {
+  await Promise.all([
+    ...lanes,
+    ...Array.from({ length: Math.min(MOST_SENDERS, Math.ceil(commands / 25)) }, sender),
+  ]).finally(() => {
     failed = true;
   });
   return { sent, struck };
