@@ -116,6 +116,7 @@ async function rage(site: Site, { seed, commands, faults }: Size): Promise<{ sen
       await sleep(members === site.agents ? restMs : 4 * restMs);
       const member = members[victim % members.length];
       await eventually(() => !member.worker || member.program.stderr.includes('the broker is listening'));
+      if (!member.program.isRunning) throw new Error(`${member.name} ended by itself, with ${member.program.endedBy}`);
       const undo = await FAULTS[kind](member);
       struck++;
       await sleep(ms);

@@ -64,6 +64,11 @@ export class Program {
     return running.has(this.#child);
   }
 
+  /** The signal or exit code. */
+  get endedBy(): string | number | null {
+    return this.#child.signalCode ?? this.#child.exitCode;
+  }
+
   /** Starts it afresh, with empty `stdout` and `stderr`. */
   start(changed: Settings = {}): this {
     const { settings, env, input, script, binary, wrap = (argv) => argv } = this.#options;
