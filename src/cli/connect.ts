@@ -1,5 +1,6 @@
 // Gives a command its client: which controller, which token, and a span when tracing is on.
 import type { Command } from 'commander';
+import { hostAndPort, reachable } from '../config/addresses.ts';
 import { variableOf } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
 import { UsageError } from '../config/setting.ts';
@@ -11,8 +12,6 @@ import { httpTransport } from './http-transport.ts';
 import { note, printJson } from './output.ts';
 import { configOf, wantsJson } from './settings.ts';
 import { tlsOptionsOf } from './tls.ts';
-
-const LOOPBACK_FOR: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
 
 export interface Destination {
   url: URL;
@@ -32,8 +31,7 @@ function readIfAllowed(path: string): string | undefined {
 
 function localUrl(config: Config): string {
   const { host, port, tls } = config.controller.api;
-  const address = LOOPBACK_FOR[host] ?? host;
-  const configured = `${tls.cert || config.advertise ? 'https' : 'http'}://${address.includes(':') ? `[${address}]` : address}:${port}`;
+  const configured = `${tls.cert || config.advertise ? 'https' : 'http'}://${hostAndPort(reachable(host), port)}`;
   return readIfAllowed(statePath(config, 'controller.url')) || configured;
 }
 

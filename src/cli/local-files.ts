@@ -13,19 +13,7 @@ import { open } from 'node:fs/promises';
 import { blob } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { UsageError } from '../config/setting.ts';
-import { errorCode } from '../host/errors.ts';
-import { messageOf } from '../text/phrases.ts';
-
-const REASONS: Record<string, string> = {
-  ENOENT: 'there is no such file or folder',
-  EACCES: 'permission denied',
-  EISDIR: 'it is a folder',
-  ENOSPC: 'the disk is full',
-};
-
-function reasonOf(error: unknown): string {
-  return REASONS[errorCode(error) ?? ''] ?? messageOf(error);
-}
+import { errorCode, fileProblem } from '../host/errors.ts';
 
 /** A regular file is read as it is sent. Anything else has no known size, and is read first. */
 export async function openUpload(path: string): Promise<Blob> {
@@ -37,7 +25,7 @@ export async function openUpload(path: string): Promise<Blob> {
     await (await open(path)).close();
     return await openAsBlob(path);
   } catch (cause) {
-    throw new UsageError(`cannot read ${path}: ${reasonOf(cause)}`, { cause });
+    throw new UsageError(`cannot read ${path}: ${fileProblem(cause)}`, { cause });
   }
 }
 
@@ -57,6 +45,6 @@ export async function saveWhole(path: string, texts: AsyncIterable<string>): Pro
   } catch (cause) {
     discard();
     if (!errorCode(cause)) throw cause;
-    throw new UsageError(`cannot write ${path}: ${reasonOf(cause)}`, { cause });
+    throw new UsageError(`cannot write ${path}: ${fileProblem(cause)}`, { cause });
   }
 }

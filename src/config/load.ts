@@ -154,14 +154,13 @@ export async function loadConfig({ file, env = process.env, flags = {} }: Source
   if (path !== undefined) collect((await import('./yaml-file.ts')).readYamlFile(path), '', values);
   await fromEnvironment(env, values);
   for (const [key, given] of Object.entries(flags)) values.set(key, given);
-  const given = new Set(values.keys());
   for (const [key, value] of Object.entries(values.has('advertise') ? ADVERTISED : {})) {
     if (!values.has(key)) values.set(key, { value, where: 'advertise' });
   }
   const enrols = values.get('controller.pki.enabled');
   if (enrols && !values.has('agent.pki.enabled')) values.set('agent.pki.enabled', enrols);
-  const built = build(schema, values) as Omit<Config, 'given'>;
-  const config = { ...built, state_dir: resolve(built.state_dir ?? defaultStateDir(env)), given };
+  const built = build(schema, values) as Config;
+  const config = { ...built, state_dir: resolve(built.state_dir ?? defaultStateDir(env)) };
   checkTogether(config, values);
   return config;
 }

@@ -274,9 +274,5 @@ export const RENAMED: readonly (readonly [string, string | null])[] = [
 
 export type Resolved<T> = T extends Setting<infer Value> ? Value : { [Key in keyof T]: Resolved<T[Key]> };
 
-export type Config = Resolved<typeof schema> & {
-  state_dir: string;
-  /** The keys that were set, and not left to their defaults. */
-  given: ReadonlySet<string>;
-};
+export type Config = Resolved<typeof schema> & { state_dir: string };
 export type ConnectionConfig = Config['agent']['nats'];

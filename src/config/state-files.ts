@@ -1,15 +1,13 @@
 // The secrets and notes that the components of one machine share through `state_dir`.
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { errorCode, ifMissing } from '../host/errors.ts';
-import { messageOf } from '../text/phrases.ts';
+import { errorCode, fileProblem, ifMissing } from '../host/errors.ts';
 import type { Config } from './schema.ts';
 import { UsageError } from './setting.ts';
 
 /** The default for root, and what the package's units use. */
 export const SYSTEM_STATE_DIR = '/var/lib/osapi';
 const SHARED = ['signing.key', 'admin.token', 'broker.password', 'controller.url'] as const;
-const REASONS: Record<string, string> = { EACCES: 'permission denied', ELOOP: 'it is a symbolic link' };
 
 export function statePath(config: Config, name: (typeof SHARED)[number]): string {
   return join(config.state_dir, name);
@@ -47,8 +45,7 @@ function naming<T>(path: string, action: () => T): T {
   try {
     return action();
   } catch (cause) {
-    const reason = REASONS[errorCode(cause) ?? ''] ?? messageOf(cause);
-    throw new UsageError(`cannot use ${path}: ${reason}`, { cause });
+    throw new UsageError(`cannot use ${path}: ${fileProblem(cause)}`, { cause });
   }
 }
 

@@ -1,3 +1,5 @@
+import { messageOf } from '../text/phrases.ts';
+
 /** The host cannot do this (no systemd, no Docker, another OS). The result is `skipped`. */
 export class Unsupported extends Error {}
 
@@ -30,4 +32,17 @@ export function errorCode(error: unknown): string | undefined {
 export function ifMissing(error: unknown): undefined {
   if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return undefined;
   throw error;
+}
+
+const FILE_PROBLEMS: Record<string, string> = {
+  ENOENT: 'there is no such file or folder',
+  EACCES: 'permission denied',
+  EISDIR: 'it is a folder',
+  ELOOP: 'it is a symbolic link',
+  ENOSPC: 'the disk is full',
+};
+
+/** What is wrong with a file, for a sentence that names the file itself. */
+export function fileProblem(error: unknown): string {
+  return FILE_PROBLEMS[errorCode(error) ?? ''] ?? messageOf(error);
 }

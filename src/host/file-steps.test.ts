@@ -20,7 +20,7 @@ const streamed = (announced, sent = announced) => ({
   sha256: sha256(announced),
   size: announced.length,
   async *open() {
-    for (const character of sent) yield Buffer.from(character);
+    yield* [sent.slice(0, 1), sent.slice(1)].map((part) => Buffer.from(part));
   },
 });
 
@@ -35,7 +35,7 @@ function snapshot() {
 async function carryOut(steps, { undo = false } = {}) {
   for (const step of steps) await step.run();
   if (undo) for (const step of steps.toReversed()) await step.undo();
-  for (const step of steps) await step.release();
+  for (const step of steps) await step.release?.();
 }
 
 const write =
@@ -86,11 +86,12 @@ test.each([
   ['binary content', write('file', new Uint8Array([255])), 'file: binary content (4 bytes -> 1 bytes)\n'],
   ['a large file', write('n', 'x'.repeat(300_000)), 'n: too large to compare (no file -> 300000 bytes)\n'],
   ['many lines', write('n', 'x\n'.repeat(50_000)), 'n: too many changes to show (no file -> 100000 bytes)\n'],
-  ['a secret', write('file', 'new\n', { secret: true }), undefined],
-  ["a secret's removal", () => removeFileSteps(path, { secret: true }), undefined],
 ])('the diff of %s', async (_, plan, diff) => {
   expect((await plan())[0].diff?.replaceAll(`${root}/`, '')).toBe(diff);
 });
+
+/** Too large for a diff, so it is first read as it is written. */
+const UNCOMPARED = 'x'.repeat(300_000);
 
 test.each([
   ['user "no-such" does not exist', write('a/b', '', { owner: 'no-such' })],
@@ -99,8 +100,8 @@ test.each([
   ['file is not a directory', write('file/a/b', '')],
   ['names a directory', write('new/', '')],
   ['is a directory', remove('.')],
-  ['not the expected', write('file', streamed('new', 'bad'), { secret: true })],
-  ['longer than its 3 bytes', write('file', streamed('new', 'newer'), { secret: true })],
+  ['not the expected', write('file', streamed(UNCOMPARED, UNCOMPARED.toUpperCase()))],
+  ['longer than its 300000 bytes', write('file', streamed(UNCOMPARED, `${UNCOMPARED}x`))],
 ])('fails and changes nothing: %s', async (message, plan) => {
   const before = snapshot();
   await expect(plan().then(carryOut)).rejects.toThrow(message);

@@ -39,8 +39,6 @@ export interface WantedFile {
   /** A name, or an id, which needs no account. */
   owner?: string | number;
   group?: string | number;
-  /** Keeps the content out of the diff. */
-  secret?: boolean;
 }
 
 export type Access = Pick<WantedFile, 'mode' | 'owner' | 'group'>;
@@ -137,7 +135,6 @@ async function parentFolderSteps(path: string): Promise<Step[]> {
       if (!made) return;
       await rmdir(folder).catch((error: unknown) => errorCode(error) === 'ENOTEMPTY' || ifMissing(error));
     },
-    async release(): Promise<void> {},
   };
   return [...(await parentFolderSteps(folder)), step];
 }
@@ -150,7 +147,6 @@ function permissionActions(target: string, wanted: Permissions): Omit<Step, 'des
       await setPermissions(target, wanted);
     },
     undo: () => setPermissions(target, before),
-    async release(): Promise<void> {},
   };
 }
 
@@ -193,13 +189,13 @@ export async function fileSteps(file: WantedFile): Promise<Step[]> {
   }
   const folders = await parentFolderSteps(target);
   const after = { size: content.size, read: () => readContent(path, content) };
-  const diff = file.secret ? undefined : await fileDiff(path, existing && onDisk(target, existing), after);
+  const diff = await fileDiff(path, existing && onDisk(target, existing), after);
   const description = `write ${path}${changes && ` (${changes})`}`;
   return [...folders, { description, diff, ...writeActions(target, content, wanted) }];
 }
 
 /** Touches nothing. Like rm, the step removes a symbolic link itself and not what it points to. */
-export async function removeFileSteps(path: string, { secret }: { secret?: boolean } = {}): Promise<Step[]> {
+export async function removeFileSteps(path: string): Promise<Step[]> {
   const existing = await lstat(path).catch(ifMissing);
   if (!existing) return [];
   const isLink = existing.isSymbolicLink();
@@ -210,7 +206,7 @@ export async function removeFileSteps(path: string, { secret }: { secret?: boole
   let state: 'present' | 'removed' | 'wanted back' = 'present';
   const step: Step = {
     description: `remove ${path}${isLink ? ` (a link to ${await readlink(path)})` : ''}`,
-    diff: secret || isLink ? undefined : await fileDiff(path, onDisk(path, existing)),
+    diff: isLink ? undefined : await fileDiff(path, onDisk(path, existing)),
     async run(): Promise<void> {
       try {
         await rename(path, aside);

@@ -27,8 +27,6 @@ export interface RunOptions {
   /** Bytes kept of each stream. Default 8 MiB. */
   outputLimit?: number;
   onOutput?: (stream: OutputStream, text: string) => void;
-  uid?: number;
-  gid?: number;
 }
 
 export interface Finished {
@@ -71,12 +69,12 @@ function killGroup(pid: number | undefined, signal: NodeJS.Signals): void {
 
 /** Runs any program, in a process group of its own. Rejects only when it cannot be started. */
 export function runProgram(program: string, args: readonly string[], options: RunOptions = {}): Promise<Finished> {
-  const { cwd, uid, gid, input, signal, outputLimit = OUTPUT_LIMIT } = options;
+  const { cwd, input, signal, outputLimit = OUTPUT_LIMIT } = options;
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
     const env = { ...inheritedEnvironment(), ...options.env };
     const stdin = input === undefined ? 'ignore' : 'pipe';
-    const child = spawn(program, args, { cwd, env, uid, gid, detached: true, stdio: [stdin, 'pipe', 'pipe'] });
+    const child = spawn(program, args, { cwd, env, detached: true, stdio: [stdin, 'pipe', 'pipe'] });
     const finished: Finished = { stdout: '', stderr: '', exitCode: 0, truncated: false };
     const timers = [setTimeout(() => stop('timeout'), options.timeoutMs ?? 60_000)];
     const abort = (): void => stop('aborted');

@@ -1,6 +1,7 @@
 // Status, computed from a job's append-only records.
 import type { AnyResult, HostState, JobStatus } from '../catalog/job-shapes.ts';
 import { plural } from '../text/phrases.ts';
+import { byHostname } from './host-order.ts';
 import {
   type Claim,
   type ExpectedHost,
@@ -70,10 +71,6 @@ export function resultOf(progress: HostProgress): AnyResult | undefined {
   const { status, changed, error, code, warnings, changes } = report;
   const common = { hostname: progress.host.hostname, status, changed, error };
   return { ...common, ...report.data, ...common, code, warnings, changes };
-}
-
-export function byHostname(a: { hostname: string }, b: { hostname: string }): number {
-  return Number(a.hostname > b.hostname) - Number(a.hostname < b.hostname);
 }
 
 export function resultsOf(hosts: readonly HostProgress[]): AnyResult[] {

@@ -1,5 +1,7 @@
 // Follows a job to its end, through broken connections and restarts of the controller.
+
 import type { AnyResult, JobEvent } from '../catalog/job-shapes.ts';
+import { byHostname } from '../jobs/host-order.ts';
 import { ApiError, ConnectionError } from './errors.ts';
 import type { JobReply } from './types.ts';
 
@@ -69,8 +71,6 @@ export async function collect(events: Events, onEvent: (event: JobEvent) => void
     if (event.type === 'host' && event.result) byMachine.set(event.machine_id, event.result);
     onEvent(event);
   }
-  const results = [...byMachine.values()].sort(
-    (a, b) => Number(a.hostname > b.hostname) - Number(a.hostname < b.hostname),
-  );
+  const results = [...byMachine.values()].sort(byHostname);
   return { job_id, results };
 }

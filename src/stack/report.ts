@@ -1,6 +1,6 @@
 // What a run of a stack reports, while it goes on and at its end. All of it is plain JSON.
 import type { PlannedChange } from '../catalog/job-shapes.ts';
-import { byHostname } from '../jobs/progress.ts';
+import { byHostname } from '../jobs/host-order.ts';
 import type { TaskStatus } from '../orchestrator/index.ts';
 
 export type Progress = 'pending' | 'running' | TaskStatus;

@@ -7,9 +7,8 @@ import { backUp } from '../../backup/back-up.ts';
 import { restore as putBack } from '../../backup/restore.ts';
 import type { Config } from '../../config/schema.ts';
 import { UsageError } from '../../config/setting.ts';
-import { errorCode } from '../../host/errors.ts';
+import { errorCode, fileProblem } from '../../host/errors.ts';
 import { createLogger, type Logger } from '../../telemetry/log.ts';
-import { messageOf } from '../../text/phrases.ts';
 import type { Define } from '../command-list.ts';
 import { print, printJson } from '../output.ts';
 import { configOf, wantsJson } from '../settings.ts';
@@ -29,7 +28,7 @@ function becomeOwnerOf(folder: string): void {
 async function run(command: Command, path: string, flags: 'r' | 'wx', task: Task): Promise<void> {
   const config = await configOf(command);
   const file = await open(path, flags, 0o600).catch((cause: unknown) => {
-    const reason = errorCode(cause) === 'EEXIST' ? 'it exists, and a backup replaces no file' : messageOf(cause);
+    const reason = errorCode(cause) === 'EEXIST' ? 'it exists, and a backup replaces no file' : fileProblem(cause);
     throw new UsageError(`cannot use ${path}: ${reason}`, { cause });
   });
   try {

@@ -2,7 +2,7 @@ import { iso } from '../../broker/clock.ts';
 import type { AgentView, agentEndpoints } from '../../catalog/endpoints/agent.ts';
 import { FACT_KEYS } from '../../catalog/host-shapes.ts';
 import { referenceValues } from '../../jobs/fact-references.ts';
-import { byHostname } from '../../jobs/progress.ts';
+import { byHostname } from '../../jobs/host-order.ts';
 import { FORMAT } from '../../jobs/records.ts';
 import { namesOf, parseTarget } from '../../jobs/target.ts';
 import { fingerprintOf } from '../../pki/digest.ts';

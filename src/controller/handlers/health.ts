@@ -4,7 +4,7 @@ import { iso } from '../../broker/clock.ts';
 import { objectStreamOf } from '../../broker/stores.ts';
 import type { ResultOf } from '../../catalog/definition.ts';
 import type { ComponentView, healthEndpoints, Part } from '../../catalog/endpoints/health.ts';
-import { byHostname } from '../../jobs/progress.ts';
+import { byHostname } from '../../jobs/host-order.ts';
 import { formatDuration } from '../../text/duration.ts';
 import { messageOf } from '../../text/phrases.ts';
 import { VERSION } from '../../version.ts';

@@ -2,7 +2,7 @@ import type { FileHandle } from 'node:fs/promises';
 import { z } from 'zod';
 import { readBucket } from '../../broker/watch.ts';
 import type { objectEndpoints } from '../../catalog/endpoints/object.ts';
-import { byHostname } from '../../jobs/progress.ts';
+import { byHostname } from '../../jobs/host-order.ts';
 import { quote } from '../../text/phrases.ts';
 import { demandUnlimited } from '../access.ts';
 import type { Handlers } from '../call.ts';

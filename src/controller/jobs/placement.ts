@@ -1,6 +1,6 @@
 // Which hosts a job is for.
 import type { JobOptions } from '../../catalog/job-shapes.ts';
-import { byHostname } from '../../jobs/progress.ts';
+import { byHostname } from '../../jobs/host-order.ts';
 import type { ExpectedHost, Job } from '../../jobs/records.ts';
 import { broadcastRoute, InvalidTarget, resolveTarget, type Target } from '../../jobs/target.ts';
 import { listSome, quote } from '../../text/phrases.ts';

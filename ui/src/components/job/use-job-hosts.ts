@@ -1,3 +1,4 @@
+import { byHostname } from '@osapi/jobs/host-order.ts';
 import type { JobEvent } from '@osapi/sdk/index.ts';
 import type { HostReport } from '@osapi/stack/index.ts';
 import { useEffect, useState } from 'react';
@@ -46,9 +47,7 @@ export function useJobHosts(id: string | undefined): Remote<{ hosts: HostReport[
     const byMachine = new Map<string, HostReport>();
     let ended = false;
     const show = throttled(() => {
-      const hosts = [...byMachine.values()].sort(
-        (a, b) => Number(a.hostname > b.hostname) - Number(a.hostname < b.hostname),
-      );
+      const hosts = [...byMachine.values()].sort(byHostname);
       if (!stop.signal.aborted) setSeen({ id, hosts, ended });
     });
     const follow = async (): Promise<void> => {
