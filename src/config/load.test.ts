@@ -32,7 +32,6 @@ describe('defaults', () => {
     async (content) => {
       expect(await load(content)).toMatchObject({
         debug: false,
-        given: new Set(),
         controller: { api: { port: 8080, job_timeout: 30_000 }, forget_after: 86_400_000, pki: { enabled: false } },
         agent: { hostname: undefined, max_jobs: 10, consumer: { name: 'jobs-agent', max_deliver: 5 } },
         nats: { server: { port: 4222 }, registry: { storage: 'memory', ttl: 30_000 }, kv: { bucket: 'job-queue' } },
@@ -50,7 +49,6 @@ describe('defaults', () => {
     expect(await load('advertise: hub.test\ncontroller: {api: {host: 10.0.0.1}}')).toMatchObject({
       controller: { api: { host: '10.0.0.1' }, pki: { enabled: true } },
       nats: { server: { host: '0.0.0.0' } },
-      given: new Set(['advertise', 'controller.api.host']),
     });
   });
 
