@@ -109,11 +109,12 @@ async function rage(site: Site, { seed, commands, faults }: Size): Promise<{ sen
   const sender = async (): Promise<void> => {
     while (goesOn()) sent.push(await send(site, ++numbered, commandAt(numbered)));
   };
-  // One broker, one controller and one agent can be out at a time. Work needs the first two, so they rest for longer.
+  // One broker, one controller and one agent can be out at a time. Each kind is struck again only when work has gone on.
   const striker = async (members: Member[], lane: number): Promise<void> => {
     for (let turn = lane; goesOn(); turn += 3) {
       const { kind, victim, ms, restMs } = faultAt(turn);
-      await sleep(members === site.agents ? restMs : 4 * restMs);
+      const due = sent.length + (3 * commands) / faults;
+      await Promise.all([sleep(restMs), eventually(() => sent.length >= due || !goesOn(), PATIENCE_MS)]);
       const member = members[victim % members.length];
       await eventually(() => !member.worker || member.program.stderr.includes('the broker is listening'));
       if (!member.program.isRunning) throw new Error(`${member.name} ended by itself, with ${member.program.endedBy}`);
@@ -185,7 +186,7 @@ export async function storm(site: Site, size: Size): Promise<Aftermath> {
       if (claimOf(final) === (timesOn(host) ? 'not run' : 'done'))
         wrong(`is reported ${said}, and ran ${timesOn(host)} times`);
       if (answers && claimOf(on(answers)) !== claimOf(final))
-        wrong(`was first ${claimOf(on(answers))}, and is now ${said}`);
+        wrong(`was first ${claimOf(on(answers))} (${on(answers)?.error}), and is now ${said}`);
       const code = final && (final.code ?? (final.error ? 'cancelled while running' : 'ok'));
       if (code) aftermath.results[code] = (aftermath.results[code] ?? 0) + 1;
     }

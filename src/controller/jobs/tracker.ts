@@ -1,9 +1,10 @@
 // Keeps a driver for every open job, and feeds each its records from one watch.
 import { nextBatch } from '../../async/batch.ts';
 import { mapLimited } from '../../async/timing.ts';
-import { isChunked, parseJson, streamOf, subjectOf } from '../../broker/bucket.ts';
+import { isChunked, parseJson, streamOf } from '../../broker/bucket.ts';
 import type { Session } from '../../broker/link.ts';
-import { readStream, Watch, type Write, writeOf } from '../../broker/watch.ts';
+import { readWrites } from '../../broker/read-writes.ts';
+import { Watch, type Write } from '../../broker/watch.ts';
 import { summaryOf } from '../../jobs/progress.ts';
 import { FORMAT, failure, type Job, type JobEnd, liveOutput, outcomeOf } from '../../jobs/records.ts';
 import { Refusal } from '../refusal.ts';
@@ -123,10 +124,7 @@ export class Tracker {
     await this.index.watch.seen(stored.revision);
     const endedBefore = this.index.get(id)?.status;
     const run = new Run(stored.value);
-    const subjects = subjectOf(layout.responses, `${id}.*.*`);
-    for await (const message of readStream(session, streamOf(layout.responses), { subjects })) {
-      await this.#apply(run, writeOf(layout.responses, message));
-    }
+    for (const write of await readWrites(session, layout.responses, `${id}.*.*`)) await this.#apply(run, write);
     // A change must never start again because its records are gone.
     const gone = endedBefore ? run.hosts : await this.#perhapsDropped(session, run);
     for (const each of gone) run.record(each, 'result', outcomeOf(failure(DROPPED, 'unknown'), clock.now()), 0);
