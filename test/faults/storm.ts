@@ -177,7 +177,8 @@ export async function storm(site: Site, size: Size): Promise<Aftermath> {
     const wrong = (what: string): number => aftermath.wrongs.push(`command ${number} (job ${id}) ${what}`);
     const timesOn = (host: string): number => runs.get(host)?.get(number) ?? 0;
     if (target === '_any' && HOSTS.filter(timesOn).length > 1) wrong('ran on several hosts');
-    if (id && finals[index].length !== (target === '_all' ? HOSTS.length : 1)) wrong('left a host out');
+    if (id && finals[index].length !== (target === '_all' ? HOSTS.length : 1))
+      wrong(`for ${target} has these results: ${JSON.stringify(finals[index])}`);
     for (const host of HOSTS) {
       const on = (all?: Answer[]): Answer | undefined => all?.find(({ hostname }) => hostname === host);
       const final = on(finals[index]);

@@ -54,7 +54,9 @@ export const jobHandlers: Handlers<typeof jobEndpoints> = {
     list: (query, { services, caller }) => listJobs(services, caller, query),
     async get({ id }, call) {
       const run = await find(id, call);
-      return fullView(call.caller, run, call.services.tracker.index.get(run.job.id)?.status ?? run.status);
+      // The recorded status outlasts the results, but can also be here a moment before them.
+      const recorded = run.over ? call.services.tracker.index.get(run.job.id)?.status : undefined;
+      return fullView(call.caller, run, recorded ?? run.status);
     },
     async events({ id }, call) {
       const { caller, services, reply } = call;

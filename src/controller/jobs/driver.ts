@@ -229,11 +229,17 @@ export class Driver {
     announce(this.#base, this.run.job, to, this.#halt.signal).catch(() => {});
   }
 
-  /** Whether or not this write wins, the watch brings the record that did. */
-  #write({ host }: RunHost, kind: RecordKind, record: object): void {
-    const key = responseKey(this.run.job.id, host.machine_id, kind);
+  /** The watch brings the record that wins, unless that is an old one which a failing cluster left out of the run. */
+  #write(each: RunHost, kind: RecordKind, record: object): void {
+    const { link, clock } = this.#base;
+    const key = responseKey(this.run.job.id, each.host.machine_id, kind);
     if (this.#decided.has(key)) return;
     this.#decided.add(key);
-    this.#base.link.persist(({ responses }) => responses.create(key, record), this.#halt.signal).catch(() => {});
+    link
+      .persist(async ({ responses }) => {
+        const standing = (await responses.create(key, record)) ? undefined : await responses.get(key);
+        if (standing) this.run.record(each, kind, standing.value, clock.now());
+      }, this.#halt.signal)
+      .catch(() => {});
   }
 }

@@ -171,10 +171,11 @@ export async function submit(call: Call, request: JobRequest): Promise<Run> {
   services.signer?.seal(job);
   entry.job_id = job.id;
   if (modifies) await services.audit.recordIntent(entry);
-  const revision = await store(services, job);
-  if (revision) {
+  const storing = store(services, job);
+  const run = await (modifies || keyed ? tracker.begin(job, storing) : tracker.beginAtOnce(job, storing));
+  if (run) {
     monitor.metrics?.jobCreated(job.operation);
-    return tracker.begin(job, revision);
+    return run;
   }
   const winner = await repeated(services, job.id, wanted);
   if (!winner) throw new Refusal(409, `this Idempotency-Key was used for job ${job.id}, which has been deleted`);

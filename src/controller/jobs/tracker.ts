@@ -23,8 +23,9 @@ export class Tracker {
   readonly #base: Base;
   readonly #roster: Roster;
   readonly #drivers = new Map<string, Driver>();
-  /** Jobs being read from the store, with the records that have come meanwhile. */
-  readonly #loading = new Map<string, { later: Write[]; run: Promise<Run | undefined> }>();
+  readonly #loading = new Map<string, Promise<Run | undefined>>();
+  /** The records that have come for a job while it is being stored or read. */
+  readonly #held = new Map<string, { later: Write[]; holders: number }>();
   readonly #responses: Watch;
   readonly #rejoined = new Set<string>();
 
@@ -89,19 +90,37 @@ export class Tracker {
     return false;
   }
 
-  /** For a job that this controller has just stored. */
-  begin(job: Job, revision: number): Run {
-    this.index.add(job.id, revision);
-    return this.#drive(new Run(job), true);
+  /**
+   * Drives a job once it is stored, and gives `undefined` if its id was taken. The broker's answer can be so late that
+   * another controller has run the job by then.
+   */
+  begin(job: Job, storing: Promise<number | undefined>): Promise<Run | undefined> {
+    return this.#holding(job.id, async (later) => {
+      const revision = await storing;
+      if (!revision) return undefined;
+      this.index.add(job.id, revision);
+      const run = new Run(job);
+      for (const write of later) await this.#apply(run, write);
+      run.cancelled = this.index.get(job.id)?.cancelled;
+      return this.#drive(run, true);
+    });
+  }
+
+  /** For a job that does no harm should it never be stored: it runs while the broker is writing it. */
+  async beginAtOnce(job: Job, storing: Promise<number | undefined>): Promise<Run> {
+    const stored = storing.then((revision) => void (revision && this.index.add(job.id, revision)));
+    const run = this.#drive(new Run(job), true, stored);
+    stored.catch(run.ended.reject);
+    await stored;
+    return run;
   }
 
   /** The job with its records. One that is open is driven from here on, so its run stays up to date. */
   async find(id: string): Promise<Run | undefined> {
-    const known = this.#drivers.get(id)?.run ?? this.#loading.get(id)?.run;
+    const known = this.#drivers.get(id)?.run ?? this.#loading.get(id);
     if (known) return known;
-    const later: Write[] = [];
-    const run = this.#load(id, later).finally(() => this.#loading.delete(id));
-    this.#loading.set(id, { later, run });
+    const run = this.#holding(id, (later) => this.#load(id, later)).finally(() => this.#loading.delete(id));
+    this.#loading.set(id, run);
     return run;
   }
 
@@ -114,6 +133,13 @@ export class Tracker {
 
   stop(): void {
     for (const driver of this.#drivers.values()) driver.stop();
+  }
+
+  async #holding<T>(id: string, task: (later: Write[]) => Promise<T>): Promise<T> {
+    const held = this.#held.get(id) ?? { later: [], holders: 0 };
+    this.#held.set(id, held);
+    held.holders++;
+    return task(held.later).finally(() => --held.holders || this.#held.delete(id));
   }
 
   async #load(id: string, later: Write[]): Promise<Run | undefined> {
@@ -141,7 +167,7 @@ export class Tracker {
     return isCrowded && Date.parse(state.first_ts) > run.job.created_at ? run.hosts.filter(({ claim }) => !claim) : [];
   }
 
-  #drive(run: Run, fresh: boolean): Run {
+  #drive(run: Run, fresh: boolean, stored?: Promise<void>): Run {
     const { id, operation } = run.job;
     const existing = this.#drivers.get(id);
     if (existing) return existing.run;
@@ -151,7 +177,7 @@ export class Tracker {
     driver.start(fresh);
     const finish = async (): Promise<void> => {
       driver.stop();
-      const recorded = run.over && (await this.#recordEnd(run).catch(() => false));
+      const recorded = run.over && (await this.#recordEnd(run, stored).catch(() => false));
       count?.(recorded ? run.status : undefined);
       this.#drivers.delete(id);
     };
@@ -160,7 +186,8 @@ export class Tracker {
   }
 
   /** Whether this controller was the one to record it. */
-  async #recordEnd({ job, status, hosts }: Run): Promise<boolean> {
+  async #recordEnd({ job, status, hosts }: Run, stored?: Promise<void>): Promise<boolean> {
+    await stored;
     const end: JobEnd = { v: FORMAT, status, ended_at: this.#base.clock.now(), ...summaryOf(hosts) };
     end.error = end.error.slice(0, 2000);
     this.index.end(job.id, status);
@@ -173,7 +200,7 @@ export class Tracker {
     const id = write.key.slice(0, 36);
     const run = this.#drivers.get(id)?.run;
     if (run) this.#apply(run, write)?.catch(() => {});
-    else this.#loading.get(id)?.later.push(write);
+    this.#held.get(id)?.later.push(write);
   }
 
   /** The writer's identity comes from the key, never from the record. */
