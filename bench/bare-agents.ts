@@ -6,6 +6,8 @@ import { connectionOptions } from '../src/broker/credentials.ts';
 import { loadConfig } from '../src/config/load.ts';
 import { FLOOR } from './floor.ts';
 
+// As in the agents that these are compared with.
+Error.stackTraceLimit = 0;
 const [name, first, end] = process.argv.slice(2);
 const config = await loadConfig({});
 

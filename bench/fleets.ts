@@ -5,8 +5,12 @@ import { type Figure, medians } from './figures.ts';
 import { Floor } from './floor.ts';
 import { query, withSystem } from './subject.ts';
 
-/** Thousands of agents cannot each have a port, or gather their facts every minute on one machine. */
-const settings = { 'agent.metrics.enabled': false, 'agent.facts.interval': '1h' };
+/** On one machine thousands of agents cannot each have a port, gather facts every minute, or report its load as theirs. */
+const settings = {
+  'agent.metrics.enabled': false,
+  'agent.facts.interval': '1h',
+  'agent.conditions.high_load_multiplier': 1000,
+};
 const ROUNDS = { rounds: 15, warmUp: 5 };
 
 function thousand(more: Settings): Promise<Record<'osapi' | 'floor' | 'core', number>> {

@@ -5,8 +5,8 @@ import { readLoad, readMemory, readUptime } from '../host/resources.ts';
 import type { Reading } from '../telemetry/monitor.ts';
 
 export async function readHostHealth(limits: Config['agent']['conditions'], processors = 1): Promise<Reading> {
-  const [memory, { disks }] = await Promise.all([readMemory(), readDisks()]);
-  const load_average = readLoad();
+  const { disks } = await readDisks();
+  const [memory, load_average] = [readMemory(), readLoad()];
   const used = (100 * memory.used) / memory.total;
   const mostLoad = limits.high_load_multiplier * processors;
   const [fullest] = disks.filter(({ read_only }) => !read_only).sort((a, b) => b.used_percent - a.used_percent);

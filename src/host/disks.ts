@@ -86,8 +86,11 @@ export function diskReader(ask: (mount: Mount) => Promise<Blocks>): (mounts: Mou
 }
 
 const readUsage = diskReader(probe);
+/** The table seldom changes, and on a container host it has thousands of rows. */
+let known: { text?: string; mounts: Mount[] } = { mounts: [{ path: '/', type: '', readOnly: false }] };
 
 export async function readDisks(): Promise<DiskReport> {
-  const mountinfo = await readMountinfo();
-  return readUsage(mountinfo ? parseMounts(mountinfo) : [{ path: '/', type: '', readOnly: false }]);
+  const text = readMountinfo();
+  if (text && text !== known.text) known = { text, mounts: parseMounts(text) };
+  return readUsage(known.mounts);
 }

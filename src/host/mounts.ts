@@ -1,7 +1,7 @@
 // The mount table.
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { readText } from './platform.ts';
+import { readKernelText } from './platform.ts';
 
 export interface MountEntry {
   /** `major:minor`, which every mount of one file system shares. */
@@ -25,12 +25,12 @@ export function parseMountinfo(text: string): MountEntry[] {
   return [...byPath.values()];
 }
 
-export function readMountinfo(): Promise<string | undefined> {
-  return readText('/proc/self/mountinfo');
+export function readMountinfo(): string | undefined {
+  return readKernelText('/proc/self/mountinfo');
 }
 
 export async function isMountPoint(path: string): Promise<boolean> {
   // The table holds no links. One at the path itself is not followed: a link can be removed, whatever it leads to.
   const real = join(await realpath(dirname(path)).catch(() => dirname(path)), basename(path));
-  return parseMountinfo((await readMountinfo()) ?? '').some((mount) => mount.path === real);
+  return parseMountinfo(readMountinfo() ?? '').some((mount) => mount.path === real);
 }

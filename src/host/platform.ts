@@ -1,4 +1,5 @@
 // What kind of host this is, judged by what it has and not by its distribution's name.
+import { readFileSync } from 'node:fs';
 import { access, readFile } from 'node:fs/promises';
 import { release, type, userInfo } from 'node:os';
 import type { OsInfo } from '../catalog/host-shapes.ts';
@@ -15,6 +16,15 @@ export function exists(path: string): Promise<boolean> {
 /** A text file's content, or `undefined` when there is none. */
 export function readText(path: string): Promise<string | undefined> {
   return readFile(path, 'utf8').catch(ifMissing);
+}
+
+/** For a file that the kernel makes up on the spot. Four trips through the thread pool cost more than reading it. */
+export function readKernelText(path: string): string | undefined {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch (error) {
+    return ifMissing(error);
+  }
 }
 
 export function hasSystemd(): Promise<boolean> {

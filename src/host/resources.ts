@@ -2,7 +2,7 @@
 import { freemem, loadavg, totalmem, uptime } from 'node:os';
 import type { LoadAverage, Memory } from '../catalog/host-shapes.ts';
 import { plural } from '../text/phrases.ts';
-import { readText } from './platform.ts';
+import { readKernelText } from './platform.ts';
 
 export function parseMeminfo(text: string): Memory | undefined {
   const [total, free] = ['MemTotal', 'MemAvailable'].map(
@@ -12,9 +12,11 @@ export function parseMeminfo(text: string): Memory | undefined {
   return { total: Number(total) * 1024, free: Number(free) * 1024, used: (Number(total) - Number(free)) * 1024 };
 }
 
-export async function readMemory(): Promise<Memory> {
+export function readMemory(): Memory {
+  const memory = parseMeminfo(readKernelText('/proc/meminfo') ?? '');
+  if (memory) return memory;
   const free = freemem();
-  return parseMeminfo((await readText('/proc/meminfo')) ?? '') ?? { total: totalmem(), free, used: totalmem() - free };
+  return { total: totalmem(), free, used: totalmem() - free };
 }
 
 export function readLoad(): LoadAverage {

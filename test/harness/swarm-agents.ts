@@ -4,6 +4,8 @@ import { mapLimited } from '../../src/async/timing.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { createLogger } from '../../src/telemetry/log.ts';
 
+// As in `osapi agent start`.
+Error.stackTraceLimit = 0;
 const [name, first, end] = process.argv.slice(2);
 const config = await loadConfig({});
 const log = createLogger(false).child({}, { level: 'error' });

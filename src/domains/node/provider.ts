@@ -14,12 +14,13 @@ async function disksOf(context: JobContext): Promise<Disk[]> {
 export const nodeProvider: Provider<typeof nodeOperations> = {
   status: {
     async get(_, context) {
-      const [memory, disks, os_info] = await Promise.all([readMemory(), disksOf(context), readOsInfo()]);
+      const [disks, os_info] = await Promise.all([disksOf(context), readOsInfo()]);
+      const memory = readMemory();
       return { uptime: readUptime(), load_average: readLoad(), memory, disks, os_info };
     },
   },
   disk: { get: async (_, context) => ({ disks: await disksOf(context) }) },
-  memory: { get: async () => ({ memory: await readMemory() }) },
+  memory: { get: async () => ({ memory: readMemory() }) },
   load: { get: async () => ({ load_average: readLoad() }) },
   os: { get: async () => ({ os_info: await readOsInfo() }) },
   uptime: { get: async () => ({ uptime: readUptime() }) },
