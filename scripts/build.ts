@@ -1,4 +1,5 @@
 // Builds dist/: the program, the libraries and the dashboard. It needs no node_modules but nats-server's package.
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { builtinModules } from 'node:module';
 import { basename, join, resolve } from 'node:path';
@@ -92,6 +93,7 @@ function buildLibraries(): Promise<Output[]> {
 /** A command that starts meanwhile finds whole files, and a build that fails leaves the last one in place. */
 function install(files: Output[]): void {
   mkdirSync(dist, { recursive: true });
+  rmSync(join(dist, 'bytecode'), { recursive: true, force: true });
   for (const { path, text } of files) {
     writeFileSync(`${path}.tmp`, text);
     renameSync(`${path}.tmp`, path);
@@ -114,5 +116,6 @@ async function buildDashboard(): Promise<void> {
 }
 
 install((await Promise.all([buildProgram(), buildLibraries()])).flat());
+execFileSync(process.execPath, [join(root, 'scripts/bytecode.cjs'), dist]);
 await buildDashboard();
 writeFileSync(join(dist, 'LICENSE.libraries'), licencesOf(sources));

@@ -28,6 +28,8 @@ function runTests(folder: string): number {
   return spawnSync(process.execPath, [vitest, 'run', ...options], { env, stdio: 'inherit' }).status ?? 1;
 }
 
+// V8 counts only what it compiles itself.
+rmSync(join(root, 'dist/bytecode'), { recursive: true, force: true });
 const folder = mkdtempSync(join(tmpdir(), 'osapi-coverage-'));
 const status = runTests(folder);
 const places = recordedPlaces(folder, join(root, 'dist'));

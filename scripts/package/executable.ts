@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { buildSync } from 'esbuild';
 import { type Arch, nodeRuntime } from '../node-runtime.ts';
 
 const root = join(import.meta.dirname, '../..');
@@ -10,26 +11,39 @@ const dist = join(root, 'dist');
 const RESOURCE = 'NODE_SEA_BLOB';
 const FUSE = 'NODE_SEA_FUSE_fce680ab2cc467b6e072b8b5df1996b2';
 
-/** The result holds no machine code, so one serves every processor. Returns its path. */
-export function prepareBlob(scratch: string): string {
-  const names = readdirSync(dist, { recursive: true, encoding: 'utf8' }).filter(
-    (name) => /^ui\/|\.cjs$/.test(name) && statSync(join(dist, name)).isFile(),
+/** Their paths, by their names in the folder. */
+function filesIn(folder: string, pattern: RegExp): Record<string, string> {
+  const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter(
+    (name) => pattern.test(name) && statSync(join(folder, name)).isFile(),
   );
-  if (!names.includes('ui/index.html')) throw new Error('dist/ has no dashboard: run npm run build');
+  return Object.fromEntries(names.sort().map((name) => [name, join(folder, name)]));
+}
+
+/** One serves every processor, though only this machine's kind uses the bytecode in it. Returns its path. */
+export function prepareBlob(scratch: string): string {
+  const { program } = nodeRuntime();
+  execFileSync(program, [join(root, 'scripts/bytecode.cjs'), scratch]);
+  const assets = { ...filesIn(dist, /^ui\/|\.cjs$/), ...filesIn(scratch, /^bytecode\//) };
+  if (!assets['ui/index.html']) throw new Error('dist/ has no dashboard: run npm run build');
+  const main = 'executable-main.cjs';
+  buildSync({
+    absWorkingDir: root,
+    entryPoints: [`packaging/${main}`],
+    outfile: join(scratch, main),
+    bundle: true,
+    platform: 'node',
+  });
   const settings = {
-    main: 'executable-main.cjs',
+    main,
     output: join(scratch, 'osapi.blob'),
-    assets: Object.fromEntries(names.sort().map((name) => [name, join(dist, name)])),
+    assets,
     disableExperimentalSEAWarning: true,
     // A NODE_OPTIONS that was set for some other program must not reach this one.
     execArgvExtension: 'none',
   };
   const file = join(scratch, 'sea.json');
   writeFileSync(file, JSON.stringify(settings));
-  execFileSync(nodeRuntime().program, ['--experimental-sea-config', file], {
-    cwd: join(root, 'packaging'),
-    stdio: 'pipe',
-  });
+  execFileSync(program, ['--experimental-sea-config', file], { cwd: scratch, stdio: 'pipe' });
   return settings.output;
 }
 

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { build } from 'esbuild';
 import { afterAll, describe, expect, it } from 'vitest';
@@ -101,12 +101,38 @@ describe('the build', () => {
     expect(made).toMatchObject({ code: 0, stdout: expect.stringMatching(/^ey\S+\n$/) });
   });
 
+  /** What a client command loads, in a copy of the program that has the bytecode of this Node. */
+  async function loadedChunks(): Promise<{ path: string; compiled: boolean }[]> {
+    const copy = mkdtempSync(join(folder, 'copy-'));
+    for (const name of ['bin', 'dist']) cpSync(join(projectRoot, name), join(copy, name), { recursive: true });
+    execFileSync(process.execPath, [join(projectRoot, 'scripts/bytecode.cjs'), join(copy, 'dist')]);
+    const probe = `const vm = require('node:vm');
+      vm.Script = class extends vm.Script {
+        constructor(source, options) {
+          super(source, options);
+          console.error(JSON.stringify({ path: options.filename, compiled: this.cachedDataRejected !== false }));
+        }
+      }`;
+    writeFileSync(join(copy, 'probe.cjs'), probe);
+    const { stderr } = await osapi('client node hostname get', {
+      env: { NODE_OPTIONS: `--require ${copy}/probe.cjs` },
+      wrap: ([node, , ...args]) => [node, join(copy, 'bin/osapi'), ...args],
+    });
+    return stderr
+      .split('\n')
+      .filter((line) => line.startsWith('{'))
+      .map((line) => JSON.parse(line));
+  }
+
+  it('compiles nothing but its entry for a client command', async () => {
+    const compiled = (await loadedChunks()).filter(({ compiled }) => compiled);
+    expect(compiled.map(({ path }) => basename(path))).toEqual(['cli.cjs']);
+  });
+
   it('loads only four small packages for a client command', async () => {
-    const probe = join(folder, 'probe.cjs');
-    writeFileSync(probe, "process.on('exit', () => console.error(Object.keys(require.cache).join('\\n')))");
-    const { stderr } = await osapi('client node hostname get', { env: { NODE_OPTIONS: `--require ${probe}` } });
-    const chunks = stderr.split('\n').filter((path) => path.startsWith(join(projectRoot, 'dist')));
-    const sources = chunks.flatMap((path) => JSON.parse(readFileSync(`${path}.map`, 'utf8')).sources);
+    const sources = (await loadedChunks()).flatMap(
+      ({ path }) => JSON.parse(readFileSync(`${path}.map`, 'utf8')).sources,
+    );
     const packages = new Set(sources.flatMap((source) => /node_modules\/([^/]+)/.exec(source)?.[1] ?? []));
     expect([...packages].sort()).toEqual(['commander', 'eventsource-parser', 'fastest-levenshtein', 'picocolors']);
   });
