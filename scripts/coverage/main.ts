@@ -38,7 +38,9 @@ rmSync(folder, { recursive: true });
 const inTests: Record<string, FileCoverage> = JSON.parse(
   readFileSync(join(root, 'coverage/coverage-final.json'), 'utf8'),
 );
-const files = Object.entries(inTests).map(([path, { statementMap, s: counts }]) => {
+// vitest's pattern also takes in ui/src.
+const ofProgram = Object.entries(inTests).filter(([path]) => path.startsWith(join(root, 'src/')));
+const files = ofProgram.map(([path, { statementMap, s: counts }]) => {
   const statements = Object.entries(statementMap);
   const missed = statements.filter(([id, { start }]) => {
     // The bundler may drop a statement's first token, such as a bracket. The next one then stands for it.

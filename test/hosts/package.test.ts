@@ -116,6 +116,10 @@ describeWith('hosts', 'packages', () => {
     const updates = [{ name: 'pinned', current_version: '1.0', new_version: '2.0' }];
     expect((await ok(api().listUpdates('a'))).updates).toEqual(updates);
     expect((await ok(api().upgrade('a'))).warnings).toEqual([expect.stringMatching(/^kept back .*: pinned$/)]);
+    expect(await ok(api().upgrade('a', { name: 'pinned' }))).toMatchObject({
+      changed: false,
+      warnings: ['pinned is held, and stays at 1.0'],
+    });
     await sh('apt-mark unhold pinned');
     expect((await ok(api().upgrade('a', { name: 'pinned' }))).upgraded).toEqual(updates);
     expect(await state('pinned')()).toBe('ii 2.0');

@@ -9,17 +9,29 @@ import { stripVTControlCharacters } from 'node:util';
 import { build } from 'esbuild';
 import { afterAll, describe, expect, it } from 'vitest';
 import { manifestPlugin } from '../../scripts/manifest-plugin.ts';
-import { job, json, result, useMockController } from '../harness/mock-controller.ts';
+import {
+  begun,
+  ENDED,
+  events,
+  finished,
+  JOB_ID,
+  job,
+  json,
+  result,
+  useMockController,
+} from '../harness/mock-controller.ts';
 import { freePort, Program, type ProgramOptions, projectRoot } from '../harness/program.ts';
 
 const mock = useMockController();
 const folder = mkdtempSync(join(tmpdir(), 'osapi-cli-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-function osapi(line: string, options: ProgramOptions = {}) {
+function start(line: string, options: ProgramOptions = {}) {
   const settings = { state_dir: folder, 'controller.client.url': mock.url, ...options.settings };
-  return new Program(line.split(' '), { ...options, settings }).ended;
+  return new Program(line.split(' '), { ...options, settings });
 }
+
+const osapi = (line: string, options?: ProgramOptions) => start(line, options).ended;
 
 const quoted = (argv: string[]) => argv.map((arg) => `'${arg}'`).join(' ');
 const onTerminal = (argv: string[]) => ['script', '-qec', `stty cols 80; ${quoted(argv)}`, '/dev/null'];
@@ -37,6 +49,57 @@ describe('the program', () => {
   it('reads a secret from stdin', async () => {
     await osapi('client node user password --name u --password -', { input: ' pass word\n' });
     expect(JSON.parse(mock.seen[0].body)).toEqual({ password: ' pass word' });
+  });
+
+  it('asks for a secret on a terminal, and does not show it', async () => {
+    const keys = join(folder, 'keys');
+    const typing = `(until [ -e ${keys} ]; do sleep 0.05; done; printf 'hunter2\\r') | "$@"`;
+    const wrap = (argv: string[]) => ['sh', '-c', typing, 'sh', ...onTerminal(argv)];
+    const program = start('client node user password --name u --password -', { wrap });
+    await program.printed('password: ').finally(() => writeFileSync(keys, ''));
+    expect((await program.ended).stdout).not.toContain('hunter2');
+    expect(JSON.parse(mock.seen[0].body)).toEqual({ password: 'hunter2' });
+  });
+
+  it('fails when its output cannot be written', async () => {
+    const wrap = (argv: string[]) => ['sh', '-c', `${quoted(argv)} >/dev/full`];
+    expect(await osapi('version', { wrap })).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/^error: .*no space left.*\n$/),
+    });
+  });
+
+  it('shows on a terminal how far a job is, and erases that for the results', async () => {
+    const ending = [finished(result('b')), ENDED].map((event) => `data: ${JSON.stringify(event)}\n\n`).join('');
+    let finish = () => {};
+    mock.answers = [
+      (response, request) => {
+        events([begun(2), finished(result('a', { status: 'failed', error: 'it broke' }))], 'stay')(response, request);
+        finish = () => void response.end(ending);
+      },
+    ];
+    const program = start('client node hostname', { wrap: onTerminal, env: { TERM: 'xterm', NO_COLOR: '1' } });
+    await program.printed(/failed +a +it broke\r\n1 of 2 hosts done, 1 failed/);
+    finish();
+    const last = (await program.ended).stdout.split('\x1b[2A\x1b[J').at(-1);
+    expect(last).toMatch(/^HOSTNAME.*2 hosts: 1 ok, 1 failed/s);
+  });
+
+  it('shows its requests with --debug, but not its token', async () => {
+    const settings = { 'controller.client.security.bearer_token': 'the-secret' };
+    mock.answers = [json({ job_id: JOB_ID }, 202)];
+    const { stdout, stderr } = await osapi('client node hostname --async --json --debug', { settings });
+    expect(JSON.parse(stdout)).toEqual({ job_id: JOB_ID });
+    expect(stderr).toMatch(/^> GET \S+\/api\/node\/_any\/hostname\?async=true\n< 202 after \d+ ms\n$/);
+  });
+
+  it('describes a token, and makes none that is limited to any one host', async () => {
+    const { stdout: token } = await osapi('token generate -r read -u ana --target group:web');
+    expect((await osapi(`token validate -t ${token.trim()}`)).stdout).toMatch(/ana.*read.*group:web/s);
+    expect(await osapi('token generate -r read -u ana --target _any')).toMatchObject({
+      stdout: '',
+      stderr: expect.stringContaining('must name a set of hosts'),
+    });
   });
 
   it('ends quietly when its reader has had enough', async () => {

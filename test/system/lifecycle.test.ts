@@ -6,6 +6,7 @@ import { describe, expect, it } from 'vitest';
 import { gateIn } from '../harness/gate.ts';
 import { jobEnd, startScript } from '../harness/jobs.ts';
 import { eventually, freePort } from '../harness/program.ts';
+import { shellWord } from '../harness/shell-word.ts';
 import { useSystem } from '../harness/system.ts';
 
 const system = useSystem({ agents: { one: {} } });
@@ -62,6 +63,28 @@ describe('a start that cannot work', () => {
     expect(ended).toEqual({ code: 2, stdout: '', stderr: oneSentence(`${system.settings[key]}.*${key}`) });
     expect(await system.cli(['node', 'uptime'])).toMatchObject({ code: 0 });
   });
+
+  it('names the broker that has the state folder, and leaves it alone', async () => {
+    const settings = { 'nats.server.port': await freePort() };
+    const ended = await system.run(['nats', 'server', 'start'], { settings }).ended;
+    expect(ended).toMatchObject({ code: 2, stderr: oneSentence(`already running.*${system.serverPid()}`) });
+    expect(await system.cli(['node', 'uptime'])).toMatchObject({ code: 0 });
+  });
+
+  it("says that Debian 12's nats-server is too old", async () => {
+    const binary = join(system.folder, 'old-server');
+    writeFileSync(binary, '#!/bin/sh\necho nats-server: v2.9.10\n', { mode: 0o755 });
+    const settings = { 'nats.server.binary': binary, state_dir: join(system.folder, 'old') };
+    const ended = await system.run(['nats', 'server', 'start'], { settings }).ended;
+    expect(ended).toMatchObject({ code: 2, stderr: oneSentence('2.9.10, which is too old') });
+  });
+
+  it('names a certificate that is none', async () => {
+    const file = join(system.folder, 'admin.token');
+    const settings = { 'controller.api.tls.cert': file, 'controller.api.tls.key': file };
+    const ended = await system.run(['controller', 'start'], { settings }).ended;
+    expect(ended).toMatchObject({ code: 2, stderr: oneSentence('controller.api.tls does not name a certificate') });
+  });
 });
 
 describe('SIGTERM', () => {
@@ -100,6 +123,24 @@ describe('the components', () => {
     }
     for (const name of order.split(' ')) await programs[name].start().printed(/"msg"/);
     await system.answers('one');
+  });
+
+  it.each([
+    ['api server start', 'controller: the controller is listening'],
+    ['job worker start', 'agent: the agent is ready'],
+  ])('start as %s too, and log plain text on a terminal', async (command, line) => {
+    const settings = {
+      state_dir: join(system.folder, 'aliased'),
+      'controller.api.port': await freePort(),
+      'agent.machine_id': 'aliased',
+      'agent.nats.auth.type': 'user_pass',
+      'agent.nats.auth.username': 'osapi',
+      'agent.nats.auth.password': system.secret('broker.password'),
+    };
+    const wrap = (argv: string[]) => ['script', '-qec', `exec ${argv.map(shellWord).join(' ')}`, '/dev/null'];
+    const program = system.run(command.split(' '), { settings, wrap });
+    await program.printed(new RegExp(`^\\d\\d:\\d\\d:\\d\\d INFO +${line}`, 'm'));
+    await program.stop();
   });
 
   it('run in one process, which says where it listens and leaves nothing behind', async () => {

@@ -1,6 +1,7 @@
-import { readdirSync, rmSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { KeyPair, newSeed } from '../../src/pki/keys.ts';
 import { Client } from '../../src/sdk/index.ts';
 import { keyFile, PKI, startPending } from '../harness/enrolment.ts';
 import { eventually, freePort } from '../harness/program.ts';
@@ -164,6 +165,22 @@ describe('key rotation', () => {
       { status: 'ok' },
       { status: 'ok' },
     ]);
+  });
+
+  it('gives no job to an agent that has pinned another key, which says what to do', async () => {
+    const pin = keyFile(system, 'offline', 'controller.json');
+    await system.agents.offline.stop();
+    const stored = JSON.parse(readFileSync(pin, 'utf8'));
+    const chain = [{ ...stored.chain[0], key: new KeyPair(newSeed()).publicKey }];
+    writeFileSync(pin, JSON.stringify({ ...stored, chain }));
+    await system.agents.offline
+      .start()
+      .printed(`is not the pinned one. If it really is a new controller, delete ${pin}`);
+    expect((await system.client.uptime.get('offline', { wait: '1s' })).results).toMatchObject([{ status: 'failed' }]);
+    await system.agents.offline.stop();
+    rmSync(pin);
+    system.agents.offline.start();
+    await system.answers('offline');
   });
 
   it('does not accept by itself a second key for an enrolled host', async () => {
