@@ -16,7 +16,7 @@ import {
 import { hostRoute } from '../../jobs/target.ts';
 import { formatDuration, parseDuration } from '../../text/duration.ts';
 import { plural } from '../../text/phrases.ts';
-import type { Roster } from '../roster.ts';
+import type { Host, Roster } from '../roster.ts';
 import type { Base } from '../services.ts';
 import { type Announcement, announce } from './announce.ts';
 import { isOver, type Run, type RunHost } from './run.ts';
@@ -34,6 +34,8 @@ export class Driver {
   /** Hosts that have been released and are not over, each with the time by which it must start. */
   readonly #released = new Map<RunHost, number>();
   readonly #decided = new Set<string>();
+  /** When a host whose heartbeat was overdue last answered a ping. */
+  readonly #answered = new Map<string, number>();
   readonly #halt = new AbortController();
   readonly #queue: RunHost[];
   readonly #queuedUntil: number;
@@ -196,6 +198,7 @@ export class Driver {
     const roster = this.#roster;
     const host = roster.host(each.host.machine_id);
     if (cancelled && host) void roster.order(host.machine_id, host.member, { order: 'cancel', job_id: job.id });
+    const isSilent = host && this.#isSilent(host, now);
     if (!roster.settled) return;
     const definition = operationsByName.get(job.operation);
     const mayDisconnect = job.modifies && definition?.kind === 'change' && definition.disconnects;
@@ -203,14 +206,23 @@ export class Driver {
     if (!host) reason = 'was taken off the roster';
     else if (now > claim.at + job.time_limit_ms + REPORT_MS)
       reason = `did not report within its time limit of ${formatDuration(job.time_limit_ms)}`;
-    else if (!mayDisconnect && roster.isSilent(host))
-      reason = `fell silent (last seen at ${iso(roster.lastSeen(host))})`;
+    else if (!mayDisconnect && isSilent) reason = `fell silent (last seen at ${iso(roster.lastSeen(host))})`;
     else return;
     this.#write(
       each,
       'result',
       outcomeOf(failure(`interrupted, outcome unknown: the host started the job, then ${reason}`, 'unknown'), now),
     );
+  }
+
+  /** No heartbeat can be stored while a cluster elects its leaders, but an agent that is at work still answers a ping. */
+  #isSilent(host: Host, now: number): boolean {
+    const { machine_id: id, member } = host;
+    const { ttl } = this.#base.config.nats.registry;
+    const quiet = now - Math.max(this.#roster.lastSeen(host), this.#answered.get(id) ?? 0);
+    if (quiet > ttl / 2)
+      void this.#roster.order(id, member, { order: 'ping' }).then((heard) => heard && this.#answered.set(id, now));
+    return quiet > ttl && this.#roster.isSilent(host);
   }
 
   #tell({ host, claim }: RunHost): void {
