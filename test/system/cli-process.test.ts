@@ -21,6 +21,7 @@ import {
   useMockController,
 } from '../harness/mock-controller.ts';
 import { freePort, Program, type ProgramOptions, projectRoot } from '../harness/program.ts';
+import { commandLine, onTerminal } from '../harness/terminal.ts';
 
 const mock = useMockController();
 const folder = mkdtempSync(join(tmpdir(), 'osapi-cli-'));
@@ -32,9 +33,6 @@ function start(line: string, options: ProgramOptions = {}) {
 }
 
 const osapi = (line: string, options?: ProgramOptions) => start(line, options).ended;
-
-const quoted = (argv: string[]) => argv.map((arg) => `'${arg}'`).join(' ');
-const onTerminal = (argv: string[]) => ['script', '-qec', `stty cols 80; ${quoted(argv)}`, '/dev/null'];
 
 describe('the program', () => {
   it('exits with 3 when the controller is away', async () => {
@@ -62,7 +60,7 @@ describe('the program', () => {
   });
 
   it('fails when its output cannot be written', async () => {
-    const wrap = (argv: string[]) => ['sh', '-c', `${quoted(argv)} >/dev/full`];
+    const wrap = (argv: string[]) => ['sh', '-c', `${commandLine(argv)} >/dev/full`];
     expect(await osapi('version', { wrap })).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(/^error: .*no space left.*\n$/),
@@ -104,7 +102,7 @@ describe('the program', () => {
 
   it('ends quietly when its reader has had enough', async () => {
     mock.answers = [job([result('a', { stdout: 'line\n'.repeat(200_000), exit_code: 0 })])];
-    const wrap = (argv: string[]) => ['bash', '-o', 'pipefail', '-c', `${quoted(argv)} | head -1`];
+    const wrap = (argv: string[]) => ['bash', '-o', 'pipefail', '-c', `${commandLine(argv)} | head -1`];
     expect(await osapi('client node command exec --command x --stdout', { wrap })).toEqual({
       code: 0,
       stdout: 'line\n',

@@ -6,8 +6,8 @@ import { describe, expect, it } from 'vitest';
 import { gateIn } from '../harness/gate.ts';
 import { jobEnd, startScript } from '../harness/jobs.ts';
 import { eventually, freePort } from '../harness/program.ts';
-import { shellWord } from '../harness/shell-word.ts';
 import { useSystem } from '../harness/system.ts';
+import { onTerminal } from '../harness/terminal.ts';
 
 const system = useSystem({ agents: { one: {} } });
 
@@ -137,8 +137,7 @@ describe('the components', () => {
       'agent.nats.auth.username': 'osapi',
       'agent.nats.auth.password': system.secret('broker.password'),
     };
-    const wrap = (argv: string[]) => ['script', '-qec', `exec ${argv.map(shellWord).join(' ')}`, '/dev/null'];
-    const program = system.run(command.split(' '), { settings, wrap });
+    const program = system.run(command.split(' '), { settings, wrap: onTerminal });
     await program.printed(new RegExp(`^\\d\\d:\\d\\d:\\d\\d INFO +${line}`, 'm'));
     await program.stop();
   });
