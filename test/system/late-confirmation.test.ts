@@ -1,8 +1,7 @@
 // In a cluster each stream has its own leader, so the word that a job is stored can come after the job's results.
-import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { beforeAll, expect, it } from 'vitest';
 import { Client } from '../../src/sdk/index.ts';
+import { relayTo } from '../harness/broker-relay.ts';
 import { gateIn } from '../harness/gate.ts';
 import { eventually, freePort } from '../harness/program.ts';
 import { useSystem } from '../harness/system.ts';
@@ -15,29 +14,23 @@ let holdsNext = false;
 let inbox: string | undefined;
 let release: (() => void) | undefined;
 
-const relay = createServer((controller) => {
-  const broker = connect(Number(system.settings['nats.server.port']), '127.0.0.1').setEncoding('latin1');
-  const pass = (text: string) => controller.write(text, 'latin1');
-  for (const socket of [controller, broker]) socket.on('error', () => {});
-  controller.on('data', (bytes) => {
-    if (holdsNext) inbox ??= STORING.exec(bytes.toString('latin1'))?.[1];
-    broker.write(bytes);
-  });
-  broker.on('data', (text: string) => {
-    const [held = ''] = (inbox && new RegExp(`MSG ${inbox} .*\r\n.*\r\n`).exec(text)) || [];
-    if (held) [holdsNext, release] = [false, () => void pass(held)];
-    pass(text.replace(held, ''));
-  });
-});
-
 beforeAll(async () => {
-  const [port, relayPort] = [await freePort(), await freePort()];
-  await once(relay.listen(relayPort, '127.0.0.1'), 'listening');
+  const port = await freePort();
+  const relayPort = await relayTo(system, {
+    toBroker(text) {
+      if (holdsNext) inbox ??= STORING.exec(text)?.[1];
+      return text;
+    },
+    fromBroker(text, later) {
+      const [held = ''] = (inbox && new RegExp(`MSG ${inbox} .*\r\n.*\r\n`).exec(text)) || [];
+      if (held) [holdsNext, release] = [false, () => later(held)];
+      return text.replace(held, '');
+    },
+  });
   system.run(['controller', 'start'], { settings: { 'controller.api.port': port, 'controller.nats.port': relayPort } });
   client = new Client({ url: `http://127.0.0.1:${port}`, token: system.adminToken });
   await eventually(() => client.health.ready());
 });
-afterAll(() => void relay.close());
 
 /** Sends a request through the relay, and resolves once its job is stored and the controller does not know. */
 async function unconfirmed<T>(request: () => Promise<T>) {
