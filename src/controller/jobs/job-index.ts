@@ -3,35 +3,29 @@ import { streamOf } from '../../broker/bucket.ts';
 import type { Session } from '../../broker/link.ts';
 import { Watch, type Write } from '../../broker/watch.ts';
 import type { JobStatus } from '../../catalog/job-shapes.ts';
+import { type JobRow, JobRows } from './job-rows.ts';
 
-export interface Indexed {
-  id: string;
-  revision: number;
+export interface OpenJob extends JobRow {
   /** When this controller learned of it, on the monotonic clock. */
   learned: number;
-  /** Set once it has ended. */
-  status?: JobStatus;
-  /** When it was asked to be cancelled. */
-  cancelled?: number;
-  deleted?: boolean;
 }
 
 export interface IndexEvents {
-  onCancel(entry: Indexed): void;
+  onCancel(id: string, time: number): void;
   /** It was deleted, expired or lost with its bucket. */
   onGone(id: string): void;
 }
 
 export class JobIndex {
-  readonly open = new Set<Indexed>();
+  readonly open = new Map<string, OpenJob>();
+  /** When jobs were asked to be cancelled. */
+  readonly cancelled = new Map<string, number>();
   /** Of the jobs that have ended. */
   readonly counts: Partial<Record<JobStatus, number>> = {};
   readonly watch: Watch;
   readonly #bucket: string;
   readonly #events: IndexEvents;
-  readonly #byId = new Map<string, Indexed>();
-  /** Oldest first. */
-  readonly #ordered: Indexed[] = [];
+  readonly #rows = new JobRows();
 
   constructor(bucket: string, events: IndexEvents) {
     this.#bucket = bucket;
@@ -44,42 +38,38 @@ export class JobIndex {
     });
   }
 
-  get(id: string): Indexed | undefined {
-    return this.#byId.get(id);
+  get(id: string): JobRow | undefined {
+    return this.open.get(id) ?? this.#rows.find(id);
   }
 
-  *newestFirst(): Generator<Indexed> {
-    for (let at = this.#ordered.length - 1; at >= 0; at--) {
-      const entry = this.#ordered[at];
-      if (entry && !entry.deleted) yield entry;
-    }
+  /** With a status, those that have ended otherwise are left out. */
+  newestFirst(status?: JobStatus): Iterable<JobRow> {
+    return this.#rows.newestFirst(status);
   }
 
   /** The controller that stores or ends a job says so at once, ahead of the watch. */
   add(id: string, revision: number): void {
-    if (this.#byId.has(id)) return;
-    // A copy, since a slice of the key would keep the whole message's text alive.
-    const entry = {
-      id: Buffer.from(id, 'latin1').toString('latin1'),
-      revision,
-      learned: performance.now(),
-      status: undefined,
-    };
-    this.#byId.set(entry.id, entry);
-    this.#ordered.splice(this.#ordered.findLastIndex((other) => other.revision < revision) + 1, 0, entry);
-    this.open.add(entry);
+    if (!this.#rows.add(id, revision)) return;
+    // An Idempotency-Key can bring back the id of a job that has expired, and has yet to be pruned.
+    const expired = this.open.get(id);
+    if (expired) this.#rows.remove(expired.revision);
+    this.cancelled.delete(id);
+    this.open.set(id, { id, revision, learned: performance.now() });
   }
 
   end(id: string, status: JobStatus): void {
-    const entry = this.#byId.get(id);
-    if (!entry || !this.open.delete(entry)) return;
-    entry.status = status;
+    const job = this.open.get(id);
+    if (!job) return;
+    this.open.delete(id);
+    this.#rows.setStatus(job.revision, status);
     this.#count(status, 1);
   }
 
   remove(id: string): void {
-    const entry = this.#byId.get(id);
-    if (entry) this.#drop(entry);
+    const row = this.get(id);
+    if (!row) return;
+    this.#rows.remove(row.revision);
+    this.#forget(row);
   }
 
   /** A watch is not told when a key expires or makes room. */
@@ -89,30 +79,27 @@ export class JobIndex {
 
   #apply({ key, deleted, revision, time }: Write): void {
     const [kind, id = '', status] = key.split('.');
-    const entry = this.#byId.get(id);
     if (kind === 'job' && status === undefined) {
       if (!deleted) this.add(id, revision);
       else this.remove(id);
     } else if (kind === 'end' && !deleted) {
       this.end(id, status as JobStatus);
-    } else if (kind === 'cancel' && entry) {
-      entry.cancelled = time;
-      this.#events.onCancel(entry);
+    } else if (kind === 'cancel' && this.get(id)) {
+      this.cancelled.set(id, time);
+      this.#events.onCancel(id, time);
     }
   }
 
   #dropBefore(revision: number): void {
-    const kept = this.#ordered.findIndex((entry) => entry.revision >= revision);
-    for (const entry of this.#ordered.splice(0, kept < 0 ? this.#ordered.length : kept)) this.#drop(entry);
+    this.#rows.removeBefore(revision, (row) => this.#forget(row));
   }
 
-  #drop(entry: Indexed): void {
-    if (entry.deleted) return;
-    entry.deleted = true;
-    this.#byId.delete(entry.id);
-    this.open.delete(entry);
-    if (entry.status) this.#count(entry.status, -1);
-    this.#events.onGone(entry.id);
+  #forget({ id, revision, status }: JobRow): void {
+    if (status) this.#count(status, -1);
+    if ((this.open.get(id)?.revision ?? revision) !== revision) return;
+    this.open.delete(id);
+    this.cancelled.delete(id);
+    this.#events.onGone(id);
   }
 
   #count(status: JobStatus, change: number): void {

@@ -7,22 +7,23 @@ import { summaryOf } from '../../jobs/progress.ts';
 import type { Job, JobEnd } from '../../jobs/records.ts';
 import type { Caller } from '../access.ts';
 import type { Services } from '../services.ts';
-import type { Indexed } from './job-index.ts';
+import type { JobRow } from './job-rows.ts';
 import { maySee, summaryView } from './views.ts';
 
 type List = typeof jobEndpoints.job.list;
 
 /** Only a job's record says which hosts it is for, so a limited token's list covers this many of the newest. */
 const SEARCHED = 1000;
-const hostsOf = new WeakMap<Indexed, string[]>();
+/** The hosts of those, by revision and id. */
+let hostsOf = new Map<string, string[]>();
 
-function statusOf({ tracker }: Services, { id, status }: Indexed): JobStatus {
+function statusOf({ tracker }: Services, { id, status }: JobRow): JobStatus {
   return status ?? tracker.driver(id)?.run.status ?? 'submitted';
 }
 
 function tally(
   services: Services,
-  entries: Iterable<Indexed>,
+  entries: Iterable<JobRow>,
   known: Partial<Record<JobStatus, number>> = {},
 ): Record<JobStatus, number> {
   const counts = Object.fromEntries(jobStatus.options.map((status) => [status, known[status] ?? 0])) as Record<
@@ -34,7 +35,7 @@ function tally(
 }
 
 export function countJobs(services: Services): Record<JobStatus, number> {
-  return tally(services, services.tracker.index.open, services.tracker.index.counts);
+  return tally(services, services.tracker.index.open.values(), services.tracker.index.counts);
 }
 
 function take<T>(items: Iterable<T>, count: number, keep: (item: T) => boolean = () => true): T[] {
@@ -43,24 +44,22 @@ function take<T>(items: Iterable<T>, count: number, keep: (item: T) => boolean =
   return taken;
 }
 
-async function visibleTo({ tracker, link, roster }: Services, caller: Caller): Promise<Indexed[]> {
-  const newest = take(tracker.index.newestFirst(), SEARCHED);
-  await mapLimited(
-    newest.filter((entry) => !hostsOf.has(entry)),
-    32,
-    async (entry) => {
-      const job = (await link.require().jobs.get<Job>(`job.${entry.id}`))?.value;
-      if (job)
-        hostsOf.set(
-          entry,
-          job.hosts.map(({ machine_id }) => machine_id),
-        );
-    },
-  );
-  return newest.filter((entry) => maySee(caller, roster, hostsOf.get(entry) ?? ['']));
+async function visibleTo({ tracker, link, roster }: Services, caller: Caller): Promise<JobRow[]> {
+  const newest = (): JobRow[] => take(tracker.index.newestFirst(), SEARCHED);
+  const found = new Map<string, string[]>();
+  const keyOf = ({ revision, id }: JobRow): string => `${revision}.${id}`;
+  await mapLimited(newest(), 32, async (row) => {
+    const hosts =
+      hostsOf.get(keyOf(row)) ??
+      (await link.require().jobs.get<Job>(`job.${row.id}`))?.value?.hosts.map(({ machine_id }) => machine_id);
+    if (hosts) found.set(keyOf(row), hosts);
+  });
+  hostsOf = found;
+  // Taken again, since some may have ended meanwhile.
+  return newest().filter((row) => maySee(caller, roster, found.get(keyOf(row)) ?? ['']));
 }
 
-async function viewOf(services: Services, caller: Caller, entry: Indexed): Promise<JobView | undefined> {
+async function viewOf(services: Services, caller: Caller, entry: JobRow): Promise<JobView | undefined> {
   const status = statusOf(services, entry);
   const run = services.tracker.driver(entry.id)?.run;
   if (run) return summaryView(caller, run.job, status, { ended_at: services.clock.now(), ...summaryOf(run.hosts) });
@@ -80,13 +79,9 @@ export async function listJobs(
   const visible = caller.target === undefined ? undefined : await visibleTo(services, caller);
   const status_counts = visible ? tally(services, visible) : countJobs(services);
   const total_items = status ? status_counts[status] : Object.values(status_counts).reduce((sum, count) => sum + count);
-  const wanted = (entry: Indexed): boolean => !status || statusOf(services, entry) === status;
-  const page =
-    offset < total_items
-      ? take(visible ?? services.tracker.index.newestFirst(), Math.min(total_items, offset + limit), wanted).slice(
-          offset,
-        )
-      : [];
+  const wanted = (entry: JobRow): boolean => !status || statusOf(services, entry) === status;
+  const rows = visible ?? services.tracker.index.newestFirst(status);
+  const page = offset < total_items ? take(rows, Math.min(total_items, offset + limit), wanted).slice(offset) : [];
   const views = await Promise.all(page.map((entry) => viewOf(services, caller, entry)));
   return { total_items, status_counts, items: views.filter((view) => view !== undefined) };
 }

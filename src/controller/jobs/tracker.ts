@@ -33,10 +33,10 @@ export class Tracker {
     this.#base = base;
     this.#roster = roster;
     this.index = new JobIndex(base.layout.jobs, {
-      onCancel: ({ id, cancelled }) => {
+      onCancel: (id, time) => {
         const driver = this.#drivers.get(id);
         if (!driver) return;
-        driver.run.cancelled = cancelled;
+        driver.run.cancelled = time;
         driver.check();
       },
       onGone: (id) => {
@@ -101,7 +101,7 @@ export class Tracker {
       this.index.add(job.id, revision);
       const run = new Run(job);
       for (const write of later) await this.#apply(run, write);
-      run.cancelled = this.index.get(job.id)?.cancelled;
+      run.cancelled = this.index.cancelled.get(job.id);
       return this.#drive(run, true);
     });
   }
@@ -126,7 +126,9 @@ export class Tracker {
 
   async adopt(): Promise<void> {
     const before = performance.now() - ADOPT_MS;
-    const orphans = [...this.index.open].filter(({ id, learned }) => !this.#drivers.has(id) && learned < before);
+    const orphans = [...this.index.open.values()].filter(
+      ({ id, learned }) => !this.#drivers.has(id) && learned < before,
+    );
     // In order, because changes that share a lock must reach a host in order.
     await mapLimited(orphans, 1, ({ id }) => this.find(id));
   }
@@ -155,7 +157,7 @@ export class Tracker {
     const gone = endedBefore ? run.hosts : await this.#perhapsDropped(session, run);
     for (const each of gone) run.record(each, 'result', outcomeOf(failure(DROPPED, 'unknown'), clock.now()), 0);
     for (const write of later) await this.#apply(run, write);
-    run.cancelled = this.index.get(id)?.cancelled;
+    run.cancelled = this.index.cancelled.get(id);
     return endedBefore ? run : this.#drive(run, false);
   }
 
