@@ -14,7 +14,6 @@ export function contextOf(services: AgentServices, own: OwnParts, onCheckpoint: 
   /** Rides out an outage for as long as the job may last. */
   const call = <T>(request: (joined: Joined) => Promise<T>): Promise<T> => link.persist(request, own.signal);
   return {
-    ...own,
     hostname,
     labels,
     facts,
@@ -44,5 +43,6 @@ export function contextOf(services: AgentServices, own: OwnParts, onCheckpoint: 
       );
       onCheckpoint();
     },
+    ...own,
   };
 }
