@@ -1,9 +1,9 @@
 // A backup file: gzipped JSON Lines, with a head, the key files and the stored records.
 import type { FileHandle } from 'node:fs/promises';
-import { createInterface } from 'node:readline';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
 import { z } from 'zod';
+import { linesOf } from '../async/lines.ts';
 import { streamOf, subjectOf } from '../broker/bucket.ts';
 import type { Layout } from '../broker/layout.ts';
 import { objectStreamOf } from '../broker/stores.ts';
@@ -82,7 +82,7 @@ export async function* readArchive(file: FileHandle, path: string): AsyncGenerat
   bytes.on('error', (error) => text.destroy(error)).pipe(text);
   let first: z.output<typeof head> | undefined;
   try {
-    for await (const line of createInterface({ input: text })) {
+    for await (const line of linesOf(text)) {
       if (first) yield entry.parse(JSON.parse(line));
       first ??= head.parse(JSON.parse(line));
       if (first.osapi_backup > FORMAT) break;

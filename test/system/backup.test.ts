@@ -50,7 +50,7 @@ describe('a backup of a running system', () => {
 
   it.each([
     ['cut short', (whole: Buffer) => whole.subarray(0, -4), 'is damaged'],
-    ['altered', (whole: Buffer) => whole.map((byte, index) => (index === 900 ? byte ^ 1 : byte)), 'is damaged'],
+    ['altered', (whole: Buffer) => whole.fill('altered', 900, 907), 'is damaged'],
     ['something else', () => Buffer.from('hello'), 'is not an OSAPI backup'],
     ['empty', () => gzipSync(''), 'is not an OSAPI backup'],
     ['from a later format', () => gzipSync('{"osapi_backup":2,"version":"9.0.0"}\n{}'), 'OSAPI 9.0.0: upgrade'],

@@ -1,6 +1,7 @@
 // Pulling and removing images.
-import { createInterface } from 'node:readline';
+import type { Readable } from 'node:stream';
 import type Docker from 'dockerode';
+import { linesOf } from '../../async/lines.ts';
 import type { ResultOf } from '../../catalog/definition.ts';
 import type { Plan } from '../../host/provider.ts';
 import type { Step } from '../../host/step.ts';
@@ -24,7 +25,7 @@ function referenceOf(image: string): ImageReference {
 async function download(docker: Docker, image: string): Promise<void> {
   const { repository, registry, tag, digest } = referenceOf(image);
   const options = { fromImage: repository, tag: digest ?? tag, authconfig: await loginFor(registry) };
-  for await (const line of createInterface({ input: await docker.createImage(options) })) {
+  for await (const line of linesOf((await docker.createImage(options)) as Readable)) {
     const { error, errorDetail }: { error?: string; errorDetail?: { message?: string } } = JSON.parse(line || '{}');
     if (error || errorDetail) throw new Error(errorDetail?.message ?? error);
   }
