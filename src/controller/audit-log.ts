@@ -1,6 +1,6 @@
 // The audit stream. An entry's subject is `{kind}.{id}`, so a change's answer replaces the record of its intent.
 import { DeliverPolicy } from '@nats-io/jetstream';
-import { nextBatch, sendBatch } from '../async/batch.ts';
+import { sendBatch } from '../async/batch.ts';
 import { within } from '../async/timing.ts';
 import { parseJson } from '../broker/bucket.ts';
 import { hedged } from '../broker/hedge.ts';
@@ -9,6 +9,7 @@ import { readStream } from '../broker/watch.ts';
 import type { AuditEntry } from '../catalog/endpoints/audit.ts';
 import { FORMAT } from '../jobs/records.ts';
 import { messageOf } from '../text/phrases.ts';
+import { AuditShare } from './audit-share.ts';
 import type { Base } from './services.ts';
 
 /**
@@ -37,8 +38,7 @@ export class AuditLog {
   readonly #base: Base;
   readonly #intended = new WeakSet<AuditEntry>();
   readonly #writing = new Set<Promise<unknown>>();
-  readonly #waiting = { change: 0, read: 0, denied: 0, anonymous: 0 };
-  readonly #written = { ...this.#waiting };
+  readonly #shares: Partial<Record<Kind, AuditShare>> = {};
   #dropped = 0;
 
   constructor(base: Base) {
@@ -56,22 +56,16 @@ export class AuditLog {
 
   /** Does not hold up the answer, and rides out an outage. */
   record(entry: AuditEntry, anonymous: boolean): void {
-    const { link, log } = this.#base;
     const kind = anonymous ? 'anonymous' : this.#kindOf(entry);
-    if (this.#waiting[kind] >= KINDS[kind].waiting) {
+    const share = this.#shareOf(kind);
+    if (share.waiting >= KINDS[kind].waiting) {
       if (this.#dropped++ % 1000 === 0)
-        log.warn({ dropped: this.#dropped, kind }, 'audit entries come faster than they can be stored');
+        this.#base.log.warn({ dropped: this.#dropped, kind }, 'audit entries come faster than they can be stored');
       return;
     }
-    this.#waiting[kind]++;
-    const writing: Promise<unknown> = nextBatch()
-      .then(() => link.persist(({ session }) => this.#publish(session, kind, entry).then(() => session)))
-      .then((session) => this.#trim(session, kind))
-      .catch((error: unknown) => log.debug({ error }, 'cannot write or trim the audit log'))
-      .finally(() => {
-        this.#waiting[kind]--;
-        this.#writing.delete(writing);
-      });
+    const writing: Promise<unknown> = share
+      .take((keep) => this.#write(kind, entry, keep))
+      .then(() => this.#writing.delete(writing));
     this.#writing.add(writing);
   }
 
@@ -139,13 +133,20 @@ export class AuditLog {
     return onlyChanges ? this.#subject('change', '*') : undefined;
   }
 
-  /** At the first entry of a kind, and then each time that it has grown by a tenth. */
-  async #trim({ jsm }: Session, kind: Kind): Promise<void> {
-    const { config, layout } = this.#base;
-    const bytes = config.nats.audit.max_bytes || (kind === 'anonymous' ? 2 ** 30 : Number.POSITIVE_INFINITY);
-    const keep = Math.ceil((bytes * KINDS[kind].share) / ENTRY_BYTES);
-    if (!Number.isFinite(keep) || this.#written[kind]++ % Math.ceil(keep / 10)) return;
-    await jsm.streams.purge(layout.audit, { filter: this.#subject(kind, '*'), keep });
+  #shareOf(kind: Kind): AuditShare {
+    const bytes = this.#base.config.nats.audit.max_bytes || (kind === 'anonymous' ? 2 ** 30 : Number.POSITIVE_INFINITY);
+    this.#shares[kind] ??= new AuditShare(Math.ceil((bytes * KINDS[kind].share) / ENTRY_BYTES));
+    return this.#shares[kind];
+  }
+
+  async #write(kind: Kind, entry: AuditEntry, keep?: number): Promise<void> {
+    const { link, layout, log } = this.#base;
+    try {
+      const { jsm } = await link.persist(({ session }) => this.#publish(session, kind, entry).then(() => session));
+      if (keep) await jsm.streams.purge(layout.audit, { filter: this.#subject(kind, '*'), keep });
+    } catch (error) {
+      log.debug({ error }, 'cannot write or trim the audit log');
+    }
   }
 
   async #countFrom(session: Session, subjects: string | undefined, from: number): Promise<number> {

@@ -100,4 +100,23 @@ describe('the log', () => {
     const { items } = await (await system.fetch('/api/audit/export')).json();
     expect(items.map((entry) => entry.response_code)).toEqual(expect.arrayContaining([401, 403]));
   });
+
+  it('keeps changes when a flood has waited for the broker and reaches it at once', async () => {
+    await system.client.agent.undrain({ hostname: 'web-01' });
+    const changes = await exported({ changes: true });
+    const reader = await system.token({ roles: ['read'] });
+    const ask = async (path, token) =>
+      (await system.fetch(path, { headers: { authorization: `Bearer ${token}` } })).text();
+    process.kill(system.serverPid(), 'SIGSTOP');
+    try {
+      await times(300, () => ask('/api/me', 'nonsense'));
+      await times(700, () => ask('/api/audit', reader));
+      await times(700, () => ask('/api/me', reader));
+      await ask('/api/me', await system.token({ subject: 'last' }));
+    } finally {
+      process.kill(system.serverPid(), 'SIGCONT');
+    }
+    await eventually(async () => (await exported()).some(({ user }) => user === 'last'));
+    expect(await exported({ changes: true })).toEqual(changes);
+  });
 });
