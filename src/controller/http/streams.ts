@@ -19,7 +19,8 @@ async function send(
     'x-accel-buffering': 'no',
   };
   raw.writeHead(200, headers as OutgoingHttpHeaders);
-  const timer = keepAlive && setInterval(() => raw.writableNeedDrain || raw.write(keepAlive), KEEP_ALIVE_MS);
+  const timer =
+    keepAlive && setInterval(() => raw.writableEnded || raw.writableNeedDrain || raw.write(keepAlive), KEEP_ALIVE_MS);
   // A failure cuts the connection, so that the reader cannot take a part for the whole.
   await pipeline(chunks, raw).catch((error: unknown) => services.log.debug({ error }, 'a stream ended early'));
   clearInterval(timer || undefined);
