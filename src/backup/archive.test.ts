@@ -1,15 +1,14 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { afterAll, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
+import { useFolder } from '../../test/harness/scratch.ts';
 import { UsageError } from '../config/setting.ts';
 import { readArchive, writeArchive } from './archive.ts';
 
-const folder = mkdtempSync(join(tmpdir(), 'osapi-archive-'));
+const folder = useFolder();
 const path = join(folder, 'backup.gz');
-afterAll(() => rmSync(folder, { recursive: true }));
 
 async function read(bytes: Uint8Array) {
   writeFileSync(path, bytes);

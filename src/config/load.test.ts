@@ -1,15 +1,14 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { afterAll, afterEach, describe, expect, it, vi } from 'vitest';
+import { afterEach, describe, expect, it, vi } from 'vitest';
 import { stringify } from 'yaml';
+import { useFolder } from '../../test/harness/scratch.ts';
 import { loadConfig, SETTINGS, variableOf } from './load.ts';
 import { UsageError } from './setting.ts';
 
-const folder = mkdtempSync(join(tmpdir(), 'osapi-config-'));
+const folder = useFolder();
 const file = join(folder, 'osapi.yaml');
-afterAll(() => rmSync(folder, { recursive: true }));
 afterEach(() => vi.restoreAllMocks());
 
 function load(content, env = {}, flags = {}) {

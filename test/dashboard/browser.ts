@@ -17,14 +17,18 @@ export interface Visit extends BrowserContextOptions {
   prepare?(page: Page): Promise<unknown>;
 }
 
+export function launchChromium(): Promise<Browser> {
+  const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
+  return chromium.launch({ executablePath });
+}
+
 export function useBrowser(system: System): (path: string, visit?: Visit) => Promise<Page> {
   vi.setConfig({ testTimeout: 180_000 });
   let browser: Browser;
   const complaints: string[] = [];
 
   beforeAll(async () => {
-    const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
-    browser = await chromium.launch({ executablePath });
+    browser = await launchChromium();
   });
   afterEach(async ({ task }) => {
     const heard = complaints.splice(0);

@@ -18,9 +18,7 @@ describeWith('chromium', 'jobs, audit and roles in the dashboard', () => {
     await sees(page.locator('pre'), 'first');
     await sees(page.getByRole('region', { name: 'Timeline' }), 'Started');
 
-    await system.controller.stop();
-    system.controller.start();
-    await system.ready();
+    await system.restartController();
     await press(page, 'Cancel');
     await sees(page.getByRole('region', { name: 'Results' }), /cancelled/i);
 

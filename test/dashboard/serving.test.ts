@@ -100,9 +100,7 @@ describeWith('chromium', 'in a browser', () => {
 });
 
 it('serves only the API when controller.ui.enabled is false', async () => {
-  await system.controller.stop();
-  system.controller.start({ 'controller.ui.enabled': false });
-  await system.ready();
+  await system.restartController({ 'controller.ui.enabled': false });
   const statuses = await Promise.all(
     ['/', script(), '/api/docs', '/api/openapi.json'].map(async (path) => (await get(path)).status),
   );

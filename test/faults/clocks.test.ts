@@ -1,6 +1,7 @@
 // Deadlines are on the broker's clock, so no other has to be right.
 import { execFileSync } from 'node:child_process';
 import { expect, it, onTestFinished } from 'vitest';
+import { AUTO_ACCEPT } from '../harness/enrolment.ts';
 import { gateIn } from '../harness/gate.ts';
 import { caughtUp } from '../harness/jobs.ts';
 import { describeWith } from '../harness/needs.ts';
@@ -23,7 +24,7 @@ describeWith('faketime', 'with signed jobs', () => {
     async (first, second) => {
       const system = new System();
       onTestFinished(() => system.close());
-      await system.start({ settings: { 'controller.pki.enabled': true, 'controller.pki.auto_accept': true } });
+      await system.start({ settings: AUTO_ACCEPT });
       await system.controller.stop();
       await system.run(['controller', 'start'], { env: shiftedBy(first) }).printed('OSAPI is running');
       const agent = system.run(['agent', 'start'], { settings: { 'agent.hostname': 'off' }, env: shiftedBy(second) });

@@ -4,6 +4,7 @@ import { eventually, type Program, type Settings } from './program.ts';
 import type { System } from './system.ts';
 
 export const PKI = { 'controller.pki.enabled': true };
+export const AUTO_ACCEPT = { ...PKI, 'controller.pki.auto_accept': true };
 
 /** Starts an agent with a key of its own, and resolves once the controller lists it as pending. */
 export async function startPending(

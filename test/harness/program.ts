@@ -126,10 +126,17 @@ export async function eventually<T>(check: () => T | Promise<T>, timeoutMs = 45_
   }
 }
 
-/** Below the kernel's ephemeral range, so that no outgoing connection takes it while its server is down. */
+const PORTS_PER_WORKER = 2000;
+const firstPort = 12_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 10) * PORTS_PER_WORKER;
+let portsTaken = Math.floor(Math.random() * PORTS_PER_WORKER);
+
+/**
+ * Nothing else takes it while its server is down: each worker counts through a range of its own, below the one that the
+ * kernel uses for outgoing connections.
+ */
 export async function freePort(): Promise<number> {
   for (;;) {
-    const port = 12_000 + Math.floor(Math.random() * 20_000);
+    const port = firstPort + (portsTaken++ % PORTS_PER_WORKER);
     const server = createServer().listen(port, '127.0.0.1');
     if (await once(server, 'listening').catch(() => false)) return once(server.close(), 'close').then(() => port);
   }

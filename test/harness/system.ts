@@ -66,6 +66,23 @@ export class System {
     });
   }
 
+  async restartController(changed: Settings = {}): Promise<void> {
+    await this.controller.stop();
+    this.controller.start(changed);
+    await this.ready();
+  }
+
+  /** A further controller on the same broker. Resolves once it can take jobs. */
+  async addController(settings: Settings = {}): Promise<{ program: Program; url: string; client: Client }> {
+    const port = await freePort();
+    const program = this.run(['controller', 'start'], { settings: { 'controller.api.port': port, ...settings } });
+    await program.printed('OSAPI is running');
+    const url = `http://127.0.0.1:${port}`;
+    const client = new Client({ url, token: this.adminToken });
+    await eventually(() => client.health.ready());
+    return { program, url, client };
+  }
+
   /** Starts `osapi` with this system's settings. It is killed when the system closes. */
   run(args: string[], options: ProgramOptions = {}): Program {
     const settings = { ...this.settings, ...options.settings };

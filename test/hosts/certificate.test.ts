@@ -3,6 +3,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { expectChange, expectSequence, ok, only } from '../harness/change-sequence.ts';
 import { useFleet } from '../harness/fleet.ts';
 import { describeWith } from '../harness/needs.ts';
+import { failed } from '../harness/outcomes.ts';
 
 const makeAuthorities = `
   cd /root
@@ -72,17 +73,14 @@ describeWith('hosts', 'certificates', () => {
     ['with-key', 'holds a private key'],
     ['text', 'is not an X.509 certificate'],
   ])('refuses %s', async (object, error) => {
-    expect(await only(update(object)({}))).toMatchObject({ status: 'failed', error: expect.stringContaining(error) });
+    expect(await only(update(object)({}))).toMatchObject(failed(error));
     expect(await observe()).toBe(trusting('new'));
   });
 
   it('puts the old CA back when the bundle cannot be rebuilt', async () => {
     const bundle = '/etc/ssl/certs/ca-certificates.crt';
     await fleet.host.sh(`mount --bind ${bundle} ${bundle}`);
-    expect(await only(update('old.pem')({}))).toMatchObject({
-      status: 'failed',
-      error: expect.stringContaining('busy'),
-    });
+    expect(await only(update('old.pem')({}))).toMatchObject(failed('busy'));
     await fleet.host.sh(`umount ${bundle}`);
     expect(await observe()).toBe(trusting('new'));
   });

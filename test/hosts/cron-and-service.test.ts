@@ -3,9 +3,9 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { expectChange, expectSequence, ok, only } from '../harness/change-sequence.ts';
 import { useFleet } from '../harness/fleet.ts';
 import { describeWith } from '../harness/needs.ts';
+import { failed } from '../harness/outcomes.ts';
 import { eventually } from '../harness/program.ts';
 
-const failure = (error) => ({ status: 'failed', error: expect.stringMatching(error) });
 const unchanged = (warning) => ({ status: 'ok', changed: false, warnings: [expect.stringMatching(warning)] });
 
 describeWith('hosts', 'cron and services', () => {
@@ -90,9 +90,9 @@ describeWith('hosts', 'cron and services', () => {
 
     it('says when an entry could not run', async () => {
       const entry = { name: 'bad', object: 'job', schedule: '@daily', user: 'nobody-here' };
-      expect(await only(cron('create', entry)())).toMatchObject(failure('user "nobody-here" does not exist'));
+      expect(await only(cron('create', entry)())).toMatchObject(failed('user "nobody-here" does not exist'));
       expect(await files('bad')()).toBe('');
-      expect(await only(cron('update', { name: 'edit', user: 'nobody' })())).toMatchObject(failure('runs as root'));
+      expect(await only(cron('update', { name: 'edit', user: 'nobody' })())).toMatchObject(failed('runs as root'));
       await upload('bare', 'echo job\n');
       const { warnings } = await ok(cron('create', { name: 'bare', object: 'bare', interval: 'monthly' })());
       expect(warnings).toEqual([expect.stringContaining('must start with #!')]);
@@ -100,7 +100,7 @@ describeWith('hosts', 'cron and services', () => {
 
     it('keeps its scripts from the file domain', async () => {
       const reply = fleet.client.file.undeploy('web', { path: '/etc/cron.monthly/osapi-edit' });
-      expect(await only(reply)).toMatchObject(failure('was made by "cron create"'));
+      expect(await only(reply)).toMatchObject(failed('was made by "cron create"'));
     });
   });
 
@@ -135,7 +135,7 @@ describeWith('hosts', 'cron and services', () => {
         await expect(call()).rejects.toMatchObject({ status: 404 });
       }
       for (const verb of ['start', 'stop', 'restart', 'enable', 'disable']) {
-        expect(await only(service(verb, 'app')())).toMatchObject(failure('there is no unit named app.service'));
+        expect(await only(service(verb, 'app')())).toMatchObject(failed('there is no unit named app.service'));
       }
       await ok(service('create', 'app', 'app')());
       expect(await ok(service('create', 'app', 'app-2')())).toMatchObject(unchanged('differs'));
@@ -176,7 +176,7 @@ describeWith('hosts', 'cron and services', () => {
     it('puts the old unit back when systemd does not accept the new one', async () => {
       await upload('unit', unit('Broken', 'ExecStrat=sleep 1'));
       const before = await fleet.host.read('/etc/systemd/system/app.service');
-      expect(await only(service('update', 'app', 'unit')())).toMatchObject(failure(/does not accept.*ExecStrat/s));
+      expect(await only(service('update', 'app', 'unit')())).toMatchObject(failed(/does not accept.*ExecStrat/s));
       expect(await fleet.host.read('/etc/systemd/system/app.service')).toBe(before);
       expect(await show('app', 'Description,LoadState')()).toBe('App on web\nloaded');
     });
@@ -202,8 +202,8 @@ describeWith('hosts', 'cron and services', () => {
       await fleet.host.write('/etc/systemd/system/by-hand.service', unit('By hand'));
       for (const name of ['cron', 'by-hand', 'console-getty']) {
         expect(await ok(service('create', name, 'app')())).toMatchObject(unchanged('not created by OSAPI'));
-        expect(await only(service('update', name, 'app')())).toMatchObject(failure('not created by OSAPI'));
-        expect(await only(service('delete', name)())).toMatchObject(failure('not created by OSAPI'));
+        expect(await only(service('update', name, 'app')())).toMatchObject(failed('not created by OSAPI'));
+        expect(await only(service('delete', name)())).toMatchObject(failed('not created by OSAPI'));
       }
       expect(await show('cron by-hand', 'FragmentPath')()).toBe(
         '/lib/systemd/system/cron.service\n\n/etc/systemd/system/by-hand.service',
@@ -221,7 +221,7 @@ describeWith('hosts', 'cron and services', () => {
       ['skips', 'ExecStart=true\n[Unit]\nConditionPathExists=/nowhere', /conditions does not hold.*nowhere/s],
     ])('fails a start that %s, with the last log lines', async (name, lines, error) => {
       await install(name, unit(name, lines));
-      expect(await only(service('start', name)())).toMatchObject(failure(error));
+      expect(await only(service('start', name)())).toMatchObject(failed(error));
     });
 
     it('runs a oneshot unit once for each start, and manages its timer', async () => {
@@ -253,10 +253,10 @@ describeWith('hosts', 'cron and services', () => {
       }
       expect(services.filter(({ name }) => /^chronyd\.|@\.|^auditd\./.test(name))).toEqual([]);
 
-      expect(await only(service('enable', 'dbus')())).toMatchObject(failure('is static and cannot be enabled'));
+      expect(await only(service('enable', 'dbus')())).toMatchObject(failed('is static and cannot be enabled'));
       expect(await ok(service('disable', 'dbus')())).toMatchObject(unchanged('is static'));
       for (const verb of ['start', 'restart', 'enable']) {
-        expect(await only(service(verb, 'console-getty')())).toMatchObject(failure('is masked'));
+        expect(await only(service(verb, 'console-getty')())).toMatchObject(failed('is masked'));
       }
       for (const verb of ['stop', 'disable']) expect((await ok(service(verb, 'console-getty')())).changed).toBe(false);
       expect((await ok(service('enable', 'chronyd')())).changed).toBe(false);

@@ -3,6 +3,7 @@ import { expectChange, expectSequence, ok, only } from '../harness/change-sequen
 import { BUSYBOX_IMAGE as image, publishImage, REGISTRY, startDocker } from '../harness/docker-registry.ts';
 import { useFleet } from '../harness/fleet.ts';
 import { describeWith } from '../harness/needs.ts';
+import { failed } from '../harness/outcomes.ts';
 
 const T = 'docker-host';
 const patiently = { timeout: 30_000 };
@@ -15,7 +16,6 @@ describeWith('hosts', 'docker', () => {
   const idOf = (name) => sh(`docker inspect --format '{{.Id}}' ${name}`);
   const has = async (name) => (await fleet.host.exec(['docker', 'image', 'inspect', name])).code === 0;
   const everything = () => sh('docker ps -aq; docker images -q; docker volume ls -q');
-  const failure = (text) => ({ status: 'failed', error: expect.stringContaining(text) });
 
   it('is skipped, with the reason, while the host has no Docker running', async () => {
     for (const reply of [docker().list(T), docker().create(T, { image })]) {
@@ -51,7 +51,7 @@ describeWith('hosts', 'docker', () => {
       expect(await ok(docker().pull(T, { image: pinned }))).toMatchObject({ changed: false, tag: '' });
       const created = await ok(docker().create(T, { image: pinned, name: 'pinned', auto_start: false }));
       expect(created).toMatchObject({ image: pinned, state: 'created' });
-      expect(await only(docker().imageRemove(T, { image: pinned }))).toMatchObject(failure('is used by pinned'));
+      expect(await only(docker().imageRemove(T, { image: pinned }))).toMatchObject(failed('is used by pinned'));
       await ok(docker().remove(T, { id: created.id.slice(0, 12) }));
       await ok(docker().imageRemove(T, { image: pinned }));
       expect(await everything()).toBe('');
@@ -73,13 +73,13 @@ describeWith('hosts', 'docker', () => {
       const blob = (hex) => `/var/lib/docker-registry/docker/registry/v2/blobs/sha256/${hex.slice(0, 2)}/${hex}/data`;
       const layer = blob(JSON.parse(await fleet.host.read(blob(manifest))).layers[0].digest.slice('sha256:'.length));
       await sh(`printf spoilt | dd of=${layer} bs=1 seek=1000 conv=notrunc`);
-      expect(await only(docker().pull(T, { image: broken }))).toMatchObject(failure('layer verification failed'));
+      expect(await only(docker().pull(T, { image: broken }))).toMatchObject(failed('layer verification failed'));
       expect(await everything()).toBe('');
     });
 
     it('fails for an image that the registry lacks, in a dry run too', async () => {
       const absent = { image: `${REGISTRY}/busybox:absent` };
-      expect(await only(docker().create(T, absent, { dry_run: true }))).toMatchObject(failure('manifest unknown'));
+      expect(await only(docker().create(T, absent, { dry_run: true }))).toMatchObject(failed('manifest unknown'));
     });
 
     it('pulls from a private registry with what docker login saved', async () => {
@@ -90,7 +90,7 @@ describeWith('hosts', 'docker', () => {
           -E REGISTRY_AUTH_HTPASSWD_PATH=/run/users docker-registry serve /etc/docker/registry/config.yml
       `);
       await expect.poll(() => sh('curl --silent 127.0.0.1:5001/v2/'), patiently).toContain('UNAUTHORIZED');
-      expect(await only(docker().pull(T, secret))).toMatchObject(failure('no basic auth credentials'));
+      expect(await only(docker().pull(T, secret))).toMatchObject(failed('no basic auth credentials'));
       await sh('echo pass:word | docker login --username ci --password-stdin 127.0.0.1:5001');
       expect(await ok(docker().pull(T, secret))).toMatchObject({ changed: true, image_id: await idOf(secret.image) });
       await sh(`docker rmi ${secret.image}`);
@@ -138,7 +138,7 @@ describeWith('hosts', 'docker', () => {
     it('leaves no container behind when it cannot start', async () => {
       const before = await everything();
       const rival = { image, name: 'rival', ports: web.ports, volumes: ['/scratch'] };
-      expect(await only(docker().create(T, rival))).toMatchObject(failure('port is already allocated'));
+      expect(await only(docker().create(T, rival))).toMatchObject(failed('port is already allocated'));
       expect(await everything()).toBe(before);
     });
 
@@ -159,7 +159,7 @@ describeWith('hosts', 'docker', () => {
     it('keeps stdout and stderr apart, and the output of a program that fails', async () => {
       const script = 'echo "$GREETING|$EXTRA"; pwd; hostname; cat /etc/resolv.conf >&2; exit 3';
       expect(await only(exec(['sh', '-c', script], { env: ['EXTRA=é'], working_dir: '/data' }))).toMatchObject({
-        ...failure('exited with code 3'),
+        ...failed('exited with code 3'),
         stdout: 'a "b", $c\n=d|é\n/data\ninside\n',
         stderr: expect.stringContaining('nameserver 10.213.0.53\n'),
         exit_code: 3,
@@ -172,8 +172,8 @@ describeWith('hosts', 'docker', () => {
     });
 
     it('tells a missing program from a missing folder', async () => {
-      expect(await only(exec(['absent']))).toMatchObject({ ...failure('executable file not found'), stdout: '' });
-      expect(await only(exec(['ls'], { working_dir: '/absent' }))).toMatchObject(failure('chdir to cwd'));
+      expect(await only(exec(['absent']))).toMatchObject({ ...failed('executable file not found'), stdout: '' });
+      expect(await only(exec(['ls'], { working_dir: '/absent' }))).toMatchObject(failed('chdir to cwd'));
     });
 
     it('cuts output at 8 MiB, and splits no character before that', async () => {
@@ -183,7 +183,7 @@ describeWith('hosts', 'docker', () => {
 
     it('ends a program and its children at the time limit', async () => {
       expect(await only(exec(['sh', '-c', 'echo so far; sleep 600 & sleep 601'], { timeout: 3 }))).toMatchObject({
-        ...failure('timed out after 3s and was ended'),
+        ...failed('timed out after 3s and was ended'),
         stdout: 'so far\n',
       });
       await expect.poll(() => sh('docker top web'), patiently).not.toContain('sleep');
@@ -204,7 +204,7 @@ describeWith('hosts', 'docker', () => {
     it('stops and starts a container, also one that is paused', async () => {
       const observe = () => stateOf('web');
       await expectChange((options) => docker().stop(T, { id: 'web' }, options), observe, 'exited');
-      expect(await only(exec(['true']))).toMatchObject(failure('container web is not running: it is exited'));
+      expect(await only(exec(['true']))).toMatchObject(failed('container web is not running: it is exited'));
       await expectSequence({
         observe,
         apply: (options) => docker().start(T, { id: 'web' }, options),
@@ -246,14 +246,14 @@ describeWith('hosts', 'docker', () => {
     it('names the group that an agent without root needs, which is then enough', async () => {
       await sh('useradd --system plain');
       await fleet.addAgent('plain', 'plain');
-      expect(await only(docker().list('plain', {}))).toMatchObject(failure('needs root or the docker group'));
+      expect(await only(docker().list('plain', {}))).toMatchObject(failed('needs root or the docker group'));
       await sh('usermod -aG docker plain; systemctl restart osapi-plain');
       await fleet.system.answers('plain');
       await ok(docker().inspect('plain', { id: 'web' }));
     });
 
     it('removes a running container only by force, and keeps its volumes', async () => {
-      expect(await only(docker().remove(T, { id: 'web' }))).toMatchObject(failure('stop it first, or give force'));
+      expect(await only(docker().remove(T, { id: 'web' }))).toMatchObject(failed('stop it first, or give force'));
       await expectChange(
         (options) => docker().remove(T, { id: 'web', force: true }, options),
         () => stateOf('web'),

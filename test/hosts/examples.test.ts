@@ -5,7 +5,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { manifest } from '../../src/catalog/manifest.ts';
 import { publishPackages } from '../harness/apt-repository.ts';
 import { BUSYBOX_IMAGE, startDocker } from '../harness/docker-registry.ts';
-import { PKI } from '../harness/enrolment.ts';
+import { AUTO_ACCEPT } from '../harness/enrolment.ts';
 import { runExample } from '../harness/example.ts';
 import { useFleet } from '../harness/fleet.ts';
 import { describeWith } from '../harness/needs.ts';
@@ -64,7 +64,7 @@ it('has an example for each service of the SDK, and runs each', () => {
 
 describeWith('hosts', 'the examples, on a real host', () => {
   const fleet = useFleet(['web-01'], {
-    settings: { ...PKI, 'controller.pki.auto_accept': true },
+    settings: AUTO_ACCEPT,
     agent: { 'agent.pki.enabled': true, 'agent.labels': { group: 'web' } },
     async prepare(host) {
       await host.addLink('eth0');

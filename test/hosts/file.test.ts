@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { expectChange, expectSequence, ok, only } from '../harness/change-sequence.ts';
 import { useFleet } from '../harness/fleet.ts';
 import { describeWith } from '../harness/needs.ts';
+import { failedUnchanged } from '../harness/outcomes.ts';
 
 const sha256 = (content) => createHash('sha256').update(content).digest('hex');
 
@@ -16,7 +17,6 @@ describeWith('hosts', 'files', () => {
   const undeploy = (path, more = {}, options = {}) => fleet.client.file.undeploy('web', { path, ...more }, options);
   const status = (path) => ok(fleet.client.file.status('web', { path }));
   const look = (path) => sh(`[ ! -e ${path} ] || { stat -Lc '%a %U:%G' ${path}; cat ${path}; }`);
-  const failure = (error) => ({ status: 'failed', changed: false, error: expect.stringContaining(error) });
 
   beforeAll(async () => {
     await upload('one', 'one\n');
@@ -117,7 +117,7 @@ describeWith('hosts', 'files', () => {
     const apply = (options) => deploy('one', '/srv/mounted', {}, options);
     await expectChange(apply, () => sh('cat /srv/outside /srv/mounted'), 'one\none');
     for (const dry_run of [true, false]) {
-      expect(await only(undeploy('/srv/mounted', {}, { dry_run }))).toMatchObject(failure('is a mount point'));
+      expect(await only(undeploy('/srv/mounted', {}, { dry_run }))).toMatchObject(failedUnchanged('is a mount point'));
     }
   });
 
@@ -125,7 +125,9 @@ describeWith('hosts', 'files', () => {
     await sh(`mkdir /srv/frozen; cd /srv; echo old | tee frozen/file frozen/mounted thawed
       mount --bind -o ro frozen frozen; mount --bind thawed frozen/mounted`);
     for (const path of ['/srv/frozen/file', '/srv/frozen/new/file']) {
-      expect(await only(deploy('one', path, {}, { dry_run: true }))).toMatchObject(failure('read-only file system'));
+      expect(await only(deploy('one', path, {}, { dry_run: true }))).toMatchObject(
+        failedUnchanged('read-only file system'),
+      );
     }
     await ok(deploy('one', '/srv/frozen/mounted'));
     expect(await sh('cat /srv/thawed')).toBe('one');
@@ -146,7 +148,7 @@ describeWith('hosts', 'files', () => {
       runuser -u ann -- sh -c 'mkdir own; ln -s own mine; ln -s /srv/roots folder; ln -s /srv/roots/file file'
       ln -s /home/ann/file /srv/chained`);
     for (const path of ['/home/ann/file', '/home/ann/folder/file', '/home/ann/folder/new/file', '/srv/chained']) {
-      expect(await only(deploy('one', path))).toMatchObject(failure('is not followed'));
+      expect(await only(deploy('one', path))).toMatchObject(failedUnchanged('is not followed'));
     }
     expect(await sh('ls -A /srv/roots; cat /srv/roots/file')).toBe('file\nold');
     await ok(deploy('one', '/home/ann/mine/file'));
@@ -159,7 +161,7 @@ describeWith('hosts', 'files', () => {
     expect(await ok(undeploy('/srv/theirs', { force: true }))).toMatchObject({ changed: false, warnings });
     await ok(deploy('one', '/srv/edited'));
     await sh('echo more >> /srv/edited');
-    expect(await only(undeploy('/srv/edited'))).toMatchObject(failure('has been edited since'));
+    expect(await only(undeploy('/srv/edited'))).toMatchObject(failedUnchanged('has been edited since'));
     expect(await sh('cat /srv/theirs /srv/edited')).toBe('mine\none\nmore');
     await expectChange(
       (options) => undeploy('/srv/edited', { force: true }, options),
@@ -191,8 +193,8 @@ describeWith('hosts', 'files', () => {
       ['an unknown group', 'two', { group: 'nobody-here' }, 'group "nobody-here" does not exist'],
       ['an unknown object', 'three', {}, 'has no "three"'],
     ])('%s', async (_, object, more, error) => {
-      expect(await only(deploy(object, '/srv/small/file', more))).toMatchObject(failure(error));
-      expect(await only(deploy(object, '/srv/small/new/file', more))).toMatchObject(failure(error));
+      expect(await only(deploy(object, '/srv/small/file', more))).toMatchObject(failedUnchanged(error));
+      expect(await only(deploy(object, '/srv/small/new/file', more))).toMatchObject(failedUnchanged(error));
       expect(await sh('ls -A /srv/small')).toBe('file');
       expect(await look('/srv/small/file')).toBe('600 root:root\none');
       expect((await status('/srv/small/file')).sync).toBe('in-sync');
@@ -204,7 +206,7 @@ describeWith('hosts', 'files', () => {
     ['/dev/null', 'is a device'],
     ['/etc/hostname/file', 'is not a directory'],
   ])('refuses %s', async (path, error) => {
-    expect(await only(deploy('one', path))).toMatchObject(failure(error));
+    expect(await only(deploy('one', path))).toMatchObject(failedUnchanged(error));
   });
 
   it('moves 200 MB intact while neither controller nor agent grows by 100 MB', { timeout: 300_000 }, async () => {
@@ -272,7 +274,7 @@ describeWith('hosts', 'files', () => {
       const [service, verb] = operation.split('.');
       for (const dry_run of [true, false]) {
         const result = await only(fleet.client[service][verb]('plain', input, { dry_run }));
-        expect(result).toMatchObject(failure(`the agent runs as plain and needs root to ${lack}`));
+        expect(result).toMatchObject(failedUnchanged(`the agent runs as plain and needs root to ${lack}`));
       }
     });
   });

@@ -1,14 +1,12 @@
-// Adding a host as a new user would: with the commands that `osapi start --advertise` prints.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { describeWith } from '../harness/needs.ts';
 import { eventually, Program, projectRoot } from '../harness/program.ts';
+import { useFolder } from '../harness/scratch.ts';
 import { type TestHost, TestNetwork } from '../harness/test-host/index.ts';
 
 describeWith('hosts', 'joining over a network', () => {
-  const folder = mkdtempSync(join(tmpdir(), 'osapi-join-'));
+  const folder = useFolder();
   let network: TestNetwork;
   let host: TestHost;
   let server: Program;
@@ -36,7 +34,6 @@ describeWith('hosts', 'joining over a network', () => {
   afterAll(async () => {
     await server?.stop();
     await network?.close();
-    rmSync(folder, { recursive: true, force: true });
   });
 
   it('refuses a join string for another CA, and asks for nothing', async () => {

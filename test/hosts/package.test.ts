@@ -3,6 +3,7 @@ import { publishPackages, REPOSITORY } from '../harness/apt-repository.ts';
 import { expectChange, expectSequence, ok, only } from '../harness/change-sequence.ts';
 import { useFleet } from '../harness/fleet.ts';
 import { describeWith } from '../harness/needs.ts';
+import { failed } from '../harness/outcomes.ts';
 
 const NEWER = '1:2.0~rc1-1';
 const patient = { timeout: 60_000, interval: 200 };
@@ -33,7 +34,6 @@ describeWith('hosts', 'packages', () => {
   const sh = (script: string) => fleet.host.sh(script);
   /** Such as "ii 1.0" for each of the packages that dpkg knows. */
   const state = (names: string) => () => sh(`dpkg -l ${names} 2>/dev/null | awk '/^[a-z]/ { print $1, $3 }'`);
-  const failure = (error: string) => ({ status: 'failed', error: expect.stringContaining(error) });
 
   it('are installed and removed, and one whose configuration remains is not installed', async () => {
     await expectSequence({
@@ -80,7 +80,7 @@ describeWith('hosts', 'packages', () => {
     expect((await ok(api().remove('a', { name: 'libtool1.0' }, { dry_run: true }))).changes).toEqual([
       { description: 'remove libtool1.0, and remove tool++', diff: '-tool++ 1.0\n-libtool1.0 1.0\n' },
     ]);
-    expect(await only(api().remove('a', { name: 'hostname' }, { dry_run: true }))).toMatchObject(failure('Essential'));
+    expect(await only(api().remove('a', { name: 'hostname' }, { dry_run: true }))).toMatchObject(failed('Essential'));
   });
 
   it.each([
@@ -91,7 +91,7 @@ describeWith('hosts', 'packages', () => {
     [{ name: 'needy' }, 'needy : Depends: nonesuch but it is not installable'],
   ])('are left alone by an install of %j', async (input, error) => {
     const before = await state('')();
-    expect(await only(api().install('a', input))).toMatchObject(failure(error));
+    expect(await only(api().install('a', input))).toMatchObject(failed(error));
     expect(await state('')()).toBe(before);
   });
 
@@ -106,8 +106,8 @@ describeWith('hosts', 'packages', () => {
       remove: (options) => api().unhold('a', { name: 'pinned' }, options),
     });
     await ok(hold({}));
-    expect(await only(api().install('a', { name: 'pinned', version: '2.0' }))).toMatchObject(failure('is held'));
-    expect(await only(api().remove('a', { name: 'pinned' }))).toMatchObject(failure('is held'));
+    expect(await only(api().install('a', { name: 'pinned', version: '2.0' }))).toMatchObject(failed('is held'));
+    expect(await only(api().remove('a', { name: 'pinned' }))).toMatchObject(failed('is held'));
     await expectChange(
       (options) => api().upgrade('a', {}, options),
       state('growing new-part pinned'),
@@ -137,7 +137,7 @@ describeWith('hosts', 'packages', () => {
     await sh(
       `echo 'deb http://127.0.0.1:9/ ./' >/etc/apt/sources.list.d/down.list; echo 'Acquire::Retries 0;' >/etc/apt/apt.conf.d/once`,
     );
-    expect(await only(api().update('a'))).toMatchObject(failure('Failed to fetch http://127.0.0.1:9/'));
+    expect(await only(api().update('a'))).toMatchObject(failed('Failed to fetch http://127.0.0.1:9/'));
     await publishPackages(fleet.host, [{ name: 'fresher' }]);
     expect((await ok(api().install('a', { name: 'fresher' }))).warnings).toEqual([
       expect.stringContaining('127.0.0.1:9'),
@@ -155,7 +155,7 @@ describeWith('hosts', 'packages', () => {
   });
 
   it('report a failed script, and are configured by the next install', async () => {
-    expect(await only(api().install('a', { name: 'broken' }))).toMatchObject(failure('the database is away'));
+    expect(await only(api().install('a', { name: 'broken' }))).toMatchObject(failed('the database is away'));
     expect((await ok(api().get('a', { name: 'broken' }))).packages[0].status).toBe('half-configured');
     await sh('touch /run/mended');
     await expectChange((options) => api().install('a', { name: 'broken' }, options), state('broken'), 'ii 1.0');
@@ -173,7 +173,7 @@ describeWith('hosts', 'packages', () => {
       `python3 -c '${script}' >/dev/null 2>&1 & until lslocks -p $! | grep -q POSIX; do sleep 0.05; done; echo $!`,
     );
     expect(await only(api().hold('a', { name: 'cron', lock_timeout: 1 }))).toMatchObject(
-      failure(`process ${pid} (python3) holds /var/lib/${file}`),
+      failed(`process ${pid} (python3) holds /var/lib/${file}`),
     );
     const onEvent = (event) => event.type === 'output' && event.text.startsWith('Waiting') && sh(`kill ${pid}`);
     await ok(api().update('a', {}, { onEvent }));
@@ -195,9 +195,9 @@ describeWith('hosts', 'packages', () => {
     await ok(api().listUpdates('plain'));
     expect((await ok(api().install('plain', { name: 'cron' }))).changed).toBe(false);
     expect(await only(api().install('plain', { name: 'needy' }, { dry_run: true }))).toMatchObject(
-      failure('the agent runs as nobody and needs root to install packages'),
+      failed('the agent runs as nobody and needs root to install packages'),
     );
-    expect(await only(api().update('plain'))).toMatchObject(failure('needs root to refresh the package lists'));
+    expect(await only(api().update('plain'))).toMatchObject(failed('needs root to refresh the package lists'));
   });
 
   it('are skipped on a host without apt', async () => {

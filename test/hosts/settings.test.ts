@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { expectChange, expectSequence, ok, only } from '../harness/change-sequence.ts';
 import { useFleet } from '../harness/fleet.ts';
 import { describeWith } from '../harness/needs.ts';
+import { failed, skipped } from '../harness/outcomes.ts';
 import { eventually } from '../harness/program.ts';
 
 // Answers NTP requests on 127.0.0.2 with a time five seconds ahead of the host's.
@@ -16,8 +17,6 @@ const timeServer = `
   }).bind(123, '127.0.0.2');
 `;
 
-const failed = (error: string) => ({ status: 'failed', error: expect.stringContaining(error) });
-const skipped = (error: string) => ({ status: 'skipped', error: expect.stringContaining(error) });
 const warned = (warning: string) => ({ warnings: expect.arrayContaining([expect.stringContaining(warning)]) });
 
 describeWith('hosts', "a host's settings", () => {

@@ -4,6 +4,7 @@ import { applyStack, type StackReport } from '../../src/stack/index.ts';
 import { publishPackages } from '../harness/apt-repository.ts';
 import { useFleet } from '../harness/fleet.ts';
 import { describeWith } from '../harness/needs.ts';
+import { statuses } from '../harness/outcomes.ts';
 import { projectRoot } from '../harness/program.ts';
 
 // Stands in for Debian's package, which a test host has no route to.
@@ -15,9 +16,6 @@ const nginx = {
   },
   postinst: 'systemctl daemon-reload; systemctl start nginx',
 };
-
-const statuses = ({ blocks }: StackReport) =>
-  Object.fromEntries(blocks.map(({ name, hosts }) => [name, hosts.map(({ status }) => status).join(' ')]));
 
 describeWith('hosts', 'stacks on real hosts', () => {
   const fleet = useFleet(['web-01', 'web-02'], {

@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { expectChange, expectSequence, ok, only } from '../harness/change-sequence.ts';
 import { useFleet } from '../harness/fleet.ts';
 import { describeWith } from '../harness/needs.ts';
+import { failedUnchanged } from '../harness/outcomes.ts';
 
 const ARGUMENT_LOG = '/var/log/shadow-arguments';
 
@@ -17,7 +18,6 @@ describeWith('hosts', 'accounts', () => {
   });
   const sh = (script: string) => fleet.host.sh(script);
   const shadowOf = (name: string) => sh(`getent shadow ${name} | cut -d: -f2`);
-  const failure = (error: string) => ({ status: 'failed', changed: false, error: expect.stringContaining(error) });
 
   describe('a user', () => {
     const user = () => fleet.client.user;
@@ -48,9 +48,9 @@ describeWith('hosts', 'accounts', () => {
         () => sh('getent passwd leaver || true; find /home -name leaver'),
         '',
       );
-      expect(await only(remove('tenant'))).toMatchObject(failure('/srv is not a folder that tenant owns'));
-      expect(await only(remove('outer'))).toMatchObject(failure('also holds the home of inner'));
-      expect(await only(remove('root'))).toMatchObject(failure('root cannot be deleted'));
+      expect(await only(remove('tenant'))).toMatchObject(failedUnchanged('/srv is not a folder that tenant owns'));
+      expect(await only(remove('outer'))).toMatchObject(failedUnchanged('also holds the home of inner'));
+      expect(await only(remove('root'))).toMatchObject(failedUnchanged('root cannot be deleted'));
       await sh('id tenant; id outer');
     });
 
@@ -90,7 +90,7 @@ describeWith('hosts', 'accounts', () => {
       [{ name: 'new', uid: 0 }, 'uid 0 already belongs to user root'],
       [{ name: 'sudo' }, 'a system group is called sudo too'],
     ])('%j fails in a dry run already', async (input, error) => {
-      expect(await only(user().create('a', input, { dry_run: true }))).toMatchObject(failure(error));
+      expect(await only(user().create('a', input, { dry_run: true }))).toMatchObject(failedUnchanged(error));
     });
 
     it('joins the regular group that already has its name', async () => {
@@ -180,7 +180,7 @@ describeWith('hosts', 'accounts', () => {
         remove: members([]),
       });
       expect(await only(members(['nonesuch'])({ dry_run: true }))).toMatchObject(
-        failure('user "nonesuch" does not exist'),
+        failedUnchanged('user "nonesuch" does not exist'),
       );
       expect((await ok(group().create('a', { name: 'ops', gid: 2002 }))).warnings).toEqual([
         expect.stringContaining('gid 2001'),
@@ -194,7 +194,9 @@ describeWith('hosts', 'accounts', () => {
       expect(groups.filter(({ gid }) => gid < 1000 || gid === 65534)).toEqual([]);
       expect((await ok(group().get('a', { name: 'root' }))).groups).toEqual([{ name: 'root', gid: 0, members: [] }]);
       await expect(group().get('a', { name: 'nonesuch' })).rejects.toMatchObject({ status: 404 });
-      expect(await only(group().delete('a', { name: 'team' }))).toMatchObject(failure('the primary group of player'));
+      expect(await only(group().delete('a', { name: 'team' }))).toMatchObject(
+        failedUnchanged('the primary group of player'),
+      );
     });
   });
 
@@ -281,8 +283,8 @@ describeWith('hosts', 'accounts', () => {
       const before = await sh(`
         install -D /root/key2.pub /srv/vault/authorized_keys
         useradd -m ${name}; cd /home/${name}; ${trap}; ${vault}`);
-      expect(await only(sshKey().add('a', { name, key: keys[0].key }))).toMatchObject(failure(error));
-      expect(await only(sshKey().list('a', { name }))).toMatchObject(failure(error));
+      expect(await only(sshKey().add('a', { name, key: keys[0].key }))).toMatchObject(failedUnchanged(error));
+      expect(await only(sshKey().list('a', { name }))).toMatchObject(failedUnchanged(error));
       expect(await sh(vault)).toBe(before);
     });
 
@@ -296,7 +298,7 @@ describeWith('hosts', 'accounts', () => {
       await sh('useradd -M nomad');
       const [{ key, fingerprint }] = keys;
       expect(await only(sshKey().add('a', { name: 'nomad', key }))).toMatchObject(
-        failure('/home/nomad, does not exist'),
+        failedUnchanged('/home/nomad, does not exist'),
       );
       await expect(sshKey().list('a', { name: 'nonesuch' })).rejects.toMatchObject({ status: 404 });
       expect((await ok(sshKey().remove('a', { name: 'nonesuch', fingerprint }))).changed).toBe(false);
@@ -306,7 +308,7 @@ describeWith('hosts', 'accounts', () => {
       await sh('useradd -m plain; useradd -m private; chmod 700 /home/private');
       await fleet.addAgent('plain', 'plain');
       const { user, group } = fleet.client;
-      const lacks = (what: string) => failure(`the agent runs as plain and needs root to ${what}`);
+      const lacks = (what: string) => failedUnchanged(`the agent runs as plain and needs root to ${what}`);
       expect((await ok(sshKey().add('plain', { name: 'plain', key: keys[0].key }))).changed).toBe(true);
       expect((await ok(user.get('plain', { name: 'plain' }))).users[0]).not.toHaveProperty('locked');
       expect((await ok(user.create('plain', { name: 'plain' }))).changed).toBe(false);

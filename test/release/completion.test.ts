@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { describeWith } from '../harness/needs.ts';
 import { Program } from '../harness/program.ts';
-import { shell, useFolder } from './workshop.ts';
+import { useFolder } from '../harness/scratch.ts';
+import { shell } from './workshop.ts';
 
 /** zsh completes only on a terminal. This types a line and Tab into one, and prints what the line became. */
 const ZSH = String.raw`

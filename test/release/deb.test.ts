@@ -1,11 +1,12 @@
 // The .deb and the executable, in hosts that have no Node. Building them needs the npm registry.
 import { join } from 'node:path';
-import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { launchChromium } from '../dashboard/browser.ts';
 import { describeWith } from '../harness/needs.ts';
 import { eventually, projectRoot } from '../harness/program.ts';
+import { useFolder } from '../harness/scratch.ts';
 import { type TestHost, TestNetwork } from '../harness/test-host/index.ts';
-import { SLOW_MS, shell, useFolder } from './workshop.ts';
+import { SLOW_MS, shell } from './workshop.ts';
 
 const INSTALL = 'dpkg --install /release/osapi_*_amd64.deb';
 const UNITS = 'osapi-nats osapi-controller osapi-agent';
@@ -104,8 +105,7 @@ describeWith('hosts', 'the Debian package', () => {
 
   describeWith('chromium', 'its dashboard', () => {
     it('shows both hosts in a browser', async () => {
-      const executablePath = (await shell(folder, ['sh', '-c', 'command -v chromium'])).trim();
-      const browser = await chromium.launch({ executablePath });
+      const browser = await launchChromium();
       onTestFinished(() => browser.close());
       const page = await browser.newPage({ ignoreHTTPSErrors: true });
       const token = await control.sh('cat /var/lib/osapi/admin.token');

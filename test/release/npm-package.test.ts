@@ -3,7 +3,8 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { freePort, Program, projectRoot } from '../harness/program.ts';
-import { npm, SLOW_MS, shell, useFolder } from './workshop.ts';
+import { useFolder } from '../harness/scratch.ts';
+import { npm, SLOW_MS, shell } from './workshop.ts';
 
 const PROGRAM = `
 import { Plan } from 'osapi/orchestrator';

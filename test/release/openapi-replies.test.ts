@@ -6,6 +6,7 @@ import addFormats from 'ajv-formats';
 import { beforeAll, expect, it } from 'vitest';
 import { manifest } from '../../src/sdk/index.ts';
 import { type Call, encode } from '../../src/sdk/request.ts';
+import { AUTO_ACCEPT } from '../harness/enrolment.ts';
 import { useFleet } from '../harness/fleet.ts';
 import { describeWith } from '../harness/needs.ts';
 import { projectRoot } from '../harness/program.ts';
@@ -54,7 +55,7 @@ const JOBS: [operation: string, input: object, options?: object][] = [
 
 describeWith('hosts', 'replies fit the OpenAPI document', () => {
   const fleet = useFleet(['web-01'], {
-    settings: { 'controller.pki.enabled': true, 'controller.pki.auto_accept': true },
+    settings: AUTO_ACCEPT,
     agent: { 'agent.pki.enabled': true },
   });
   const ajv = addFormats(new Ajv({ strict: false, allErrors: true }));

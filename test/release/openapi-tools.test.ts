@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { nodeRuntime } from '../../scripts/node-runtime.ts';
 import { projectRoot } from '../harness/program.ts';
+import { useFolder } from '../harness/scratch.ts';
 import { useSystem } from '../harness/system.ts';
-import { npm, SLOW_MS, shell, useFolder } from './workshop.ts';
+import { npm, SLOW_MS, shell } from './workshop.ts';
 
 const PROGRAM = `
 import { commandExecExecute, jobGet } from './client.ts';

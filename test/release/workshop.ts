@@ -1,18 +1,8 @@
-// A scratch folder outside the checkout, and the commands that a user would type in it.
+// The commands that a user would type in a folder of their own.
 import { execFile } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { afterAll } from 'vitest';
 
 /** For steps that download or compile. */
 export const SLOW_MS = 900_000;
-
-export function useFolder(): string {
-  const folder = mkdtempSync(join(tmpdir(), 'osapi-release-'));
-  afterAll(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
 
 /** Gives standard output, and throws with all that was printed. The settings of an enclosing `npm test` stay out. */
 export function shell(cwd: string, [program = '', ...args]: string[], env: NodeJS.ProcessEnv = {}): Promise<string> {

@@ -1,16 +1,15 @@
-import { existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { PKI } from '../harness/enrolment.ts';
 import { expectLastingData, type Notes, SMALL_CHUNKS, storeLastingData } from '../harness/lasting-data.ts';
 import { freePort, Program } from '../harness/program.ts';
+import { useFolder } from '../harness/scratch.ts';
 import { System, useSystem } from '../harness/system.ts';
 
-const scratch = mkdtempSync(join(tmpdir(), 'osapi-backup-'));
+const scratch = useFolder();
 const at = (name: string) => join(scratch, name);
-afterAll(() => rmSync(scratch, { recursive: true }));
 
 async function osapi(state_dir: string, ...args: string[]) {
   return new Program(args, { settings: { state_dir, 'nats.server.port': await freePort() } }).ended;

@@ -1,17 +1,16 @@
 // The broker's own settings for logins and TLS.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from '@nats-io/transport-node';
-import { afterAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { issue, newAuthority } from '../../src/pki/authority.ts';
 import { certificatesIn } from '../../src/pki/certificates.ts';
 import { KeyPair, newSeed } from '../../src/pki/keys.ts';
-import { PKI } from '../harness/enrolment.ts';
+import { AUTO_ACCEPT } from '../harness/enrolment.ts';
+import { useFolder } from '../harness/scratch.ts';
 import { useSystem } from '../harness/system.ts';
 
-const folder = mkdtempSync(join(tmpdir(), 'osapi-access-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = useFolder();
 
 function file(name: string, content: string): string {
   writeFileSync(join(folder, name), content);
@@ -58,8 +57,7 @@ describe('user_pass over TLS with a given certificate', () => {
 describe('nkey, in a namespace, with PKI', () => {
   const system = useSystem({
     settings: {
-      ...PKI,
-      'controller.pki.auto_accept': true,
+      ...AUTO_ACCEPT,
       'nats.server.namespace': 'blue',
       'nats.server.auth.type': 'nkey',
       'nats.server.auth.nkeys': [new KeyPair(seed, '').nkey],

@@ -1,13 +1,12 @@
 // What only the built program can show, against a mock controller: terminals, pipes, stdin and what it loads.
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:https';
-import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { build } from 'esbuild';
-import { afterAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { manifestPlugin } from '../../scripts/manifest-plugin.ts';
 import {
   begun,
@@ -21,11 +20,11 @@ import {
   useMockController,
 } from '../harness/mock-controller.ts';
 import { freePort, Program, type ProgramOptions, projectRoot } from '../harness/program.ts';
+import { useFolder } from '../harness/scratch.ts';
 import { commandLine, onTerminal } from '../harness/terminal.ts';
 
 const mock = useMockController();
-const folder = mkdtempSync(join(tmpdir(), 'osapi-cli-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = useFolder();
 
 function start(line: string, options: ProgramOptions = {}) {
   const settings = { state_dir: folder, 'controller.client.url': mock.url, ...options.settings };

@@ -275,9 +275,7 @@ describe("with the broker's password", () => {
     await signedBy(old, 'in-grace');
     await eventually(() => timesRun('in-grace') === 1);
 
-    await system.controller.stop();
-    system.controller.start({ 'controller.pki.rotation_grace_period': '0' });
-    await system.ready();
+    await system.restartController({ 'controller.pki.rotation_grace_period': '0' });
     await system.client.controller.rotateKey();
     const from = victim.stderr.length;
     await signedBy(old, 'after-grace');

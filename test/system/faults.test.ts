@@ -61,18 +61,14 @@ describe('a job that is reported as timed out', () => {
 
 describe('a command', () => {
   it('longer than job_timeout and ack_wait completes, once', async () => {
-    await system.controller.stop();
-    system.controller.start({ 'controller.api.job_timeout': '2s' });
-    await system.ready();
+    await system.restartController({ 'controller.api.job_timeout': '2s' });
     await system.startAgent('slow', { 'agent.consumer.ack_wait': '1s', 'agent.consumer.max_deliver': 2 });
     const gate = gateIn(system);
     gate.open();
     const { results } = await system.client.command.shell('slow', { command: `sleep 3.5; ${gate.script}` });
     expect(results).toMatchObject([{ status: 'ok', stdout: 'first\nlast\n' }]);
     expect(gate.runs()).toEqual(['slow']);
-    await system.controller.stop();
-    system.controller.start();
-    await system.ready();
+    await system.restartController();
   });
 
   it('whose host was given up while frozen has its late result in the timeline', async () => {

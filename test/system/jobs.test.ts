@@ -6,6 +6,7 @@ import { connect } from '@nats-io/transport-node';
 import { describe, expect, it } from 'vitest';
 import { gateIn } from '../harness/gate.ts';
 import { caughtUp, jobEnd, startScript } from '../harness/jobs.ts';
+import { refused } from '../harness/outcomes.ts';
 import { eventually } from '../harness/program.ts';
 import { useSystem } from '../harness/system.ts';
 
@@ -13,7 +14,6 @@ const system = useSystem({
   agents: { one: { 'agent.max_jobs': 1 }, two: { 'agent.consumer.max_deliver': 2, 'agent.consumer.back_off': '10ms' } },
 });
 const SHELL = 'command.shell.execute';
-const refused = (status: number, cause: string) => ({ status, message: expect.stringContaining(cause) });
 
 async function eventsOf(id: string, client = system.client) {
   const events = [];
@@ -57,9 +57,7 @@ describe('a job', () => {
     );
     expect(newest.status_counts).toEqual({ ...before, completed: before.completed + 1, partial_failure: 1, failed: 1 });
     expect([third.items, partial.items]).toEqual([[newest.items[2]], [newest.items[1]]]);
-    await system.controller.stop();
-    system.controller.start();
-    await system.ready();
+    await system.restartController();
     const after = await system.client.job.list({ limit: 3 });
     expect(after).toMatchObject({ status_counts: newest.status_counts, items: ids.map((id) => ({ id })) });
   });

@@ -1,9 +1,9 @@
 // In a cluster each stream has its own leader, so the word that a job is stored can come after the job's results.
 import { beforeAll, expect, it } from 'vitest';
-import { Client } from '../../src/sdk/index.ts';
+import type { Client } from '../../src/sdk/index.ts';
 import { relayTo } from '../harness/broker-relay.ts';
 import { gateIn } from '../harness/gate.ts';
-import { eventually, freePort } from '../harness/program.ts';
+import { eventually } from '../harness/program.ts';
 import { useSystem } from '../harness/system.ts';
 
 const STORING = /HPUB \$KV\.job-queue\.job\.\S+ (\S+) /;
@@ -15,7 +15,6 @@ let inbox: string | undefined;
 let release: (() => void) | undefined;
 
 beforeAll(async () => {
-  const port = await freePort();
   const relayPort = await relayTo(system, {
     toBroker(text) {
       if (holdsNext) inbox ??= STORING.exec(text)?.[1];
@@ -27,9 +26,7 @@ beforeAll(async () => {
       return text.replace(held, '');
     },
   });
-  system.run(['controller', 'start'], { settings: { 'controller.api.port': port, 'controller.nats.port': relayPort } });
-  client = new Client({ url: `http://127.0.0.1:${port}`, token: system.adminToken });
-  await eventually(() => client.health.ready());
+  ({ client } = await system.addController({ 'controller.nats.port': relayPort }));
 });
 
 /** Sends a request through the relay, and resolves once its job is stored and the controller does not know. */

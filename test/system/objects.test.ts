@@ -5,12 +5,12 @@ import { request } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { afterEach, describe, expect, it } from 'vitest';
 import { MAX_OBJECT_BYTES } from '../../src/catalog/endpoints/object.ts';
+import { refused } from '../harness/outcomes.ts';
 import { eventually } from '../harness/program.ts';
 import { useSystem } from '../harness/system.ts';
 
 const MIB = 1024 * 1024;
 const sha256 = (content) => createHash('sha256').update(content).digest('hex');
-const refusal = (status, text) => ({ status, message: expect.stringContaining(text) });
 
 describe('the object store', () => {
   const system = useSystem({ settings: { 'nats.objects.max_bytes': '4MiB' } });
@@ -66,7 +66,7 @@ describe('the object store', () => {
     });
     expect(await system.client.file.delete({ name: 'motd' })).toEqual({ name: 'motd', deleted: true });
     expect(await system.client.file.delete({ name: 'motd' })).toEqual({ name: 'motd', deleted: false });
-    await expect(get('motd')).rejects.toMatchObject(refusal(404, 'has no "motd"'));
+    await expect(get('motd')).rejects.toMatchObject(refused(404, 'has no "motd"'));
     expect((await upload('motd', 'other')).changed).toBe(true);
   });
 
@@ -75,7 +75,7 @@ describe('the object store', () => {
     ['another content type', 'one', 'template'],
   ])('replaces an object by %s only when forced', async (what, file, content_type) => {
     await upload('a', 'one');
-    await expect(upload('a', file, { content_type })).rejects.toMatchObject(refusal(409, what));
+    await expect(upload('a', file, { content_type })).rejects.toMatchObject(refused(409, what));
     expect(await get('a')).toMatchObject({ sha256: sha256('one'), content_type: 'raw' });
     expect((await upload('a', file, { content_type, force: true })).changed).toBe(true);
     expect(await get('a')).toMatchObject({ sha256: sha256(file), content_type });
@@ -103,7 +103,7 @@ describe('the object store', () => {
   it.each(['', '-a', '../a', 'a/b', 'a\nb', 'a;b', '$(a)', '*', '>', 'n'.repeat(256), 'stale'])(
     'refuses the name %j',
     async (name) => {
-      await expect(upload(name, 'one')).rejects.toMatchObject(refusal(400, 'name'));
+      await expect(upload(name, 'one')).rejects.toMatchObject(refused(400, 'name'));
     },
   );
 
@@ -142,7 +142,7 @@ describe('the object store', () => {
     const old = randomBytes(3 * MIB);
     await upload('big', old);
     const before = await storedBytes();
-    await expect(upload('big', randomBytes(2 * MIB), { force: true })).rejects.toMatchObject(refusal(413, 'is full'));
+    await expect(upload('big', randomBytes(2 * MIB), { force: true })).rejects.toMatchObject(refused(413, 'is full'));
     expect((await get('big')).sha256).toBe(sha256(old));
     expect(await storedBytes()).toBe(before);
   });

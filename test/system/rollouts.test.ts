@@ -2,10 +2,9 @@
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { Client } from '../../src/sdk/index.ts';
 import { gateIn } from '../harness/gate.ts';
 import { caughtUp, jobEnd, startScript } from '../harness/jobs.ts';
-import { eventually, freePort } from '../harness/program.ts';
+import { eventually } from '../harness/program.ts';
 import { useSystem } from '../harness/system.ts';
 
 const HOSTS = Array.from({ length: 10 }, (_, at) => `h${at}`);
@@ -91,10 +90,8 @@ describe('a rollout', () => {
   });
 
   it('keeps its batch when two controllers drive it, and is finished by the one that is left', async () => {
-    const [gate, port] = [counted(), await freePort()];
-    const client = new Client({ url: `http://127.0.0.1:${port}`, token: system.adminToken });
-    const second = system.run(['controller', 'start'], { settings: { 'controller.api.port': port } });
-    await eventually(() => client.health.ready());
+    const gate = counted();
+    const { program: second, client } = await system.addController();
     const { job_id: id } = await client.command.shell('_all', { command: gate.script }, { batch: 3, async: true });
     await gate.reached(3);
     await system.client.job.get({ id });

@@ -8,13 +8,14 @@ import { endpoints } from '../../src/catalog/endpoints.ts';
 import { commonResult } from '../../src/catalog/job-shapes.ts';
 import { operations } from '../../src/catalog/operations.ts';
 import { ApiError } from '../../src/sdk/index.ts';
+import { AUTO_ACCEPT } from '../harness/enrolment.ts';
 import { gateIn } from '../harness/gate.ts';
 import { projectRoot } from '../harness/program.ts';
 import { useSystem } from '../harness/system.ts';
 
 const system = useSystem({
   agents: { 'web-01': {}, 'web-02': {} },
-  settings: { 'controller.pki.enabled': true, 'controller.pki.auto_accept': true },
+  settings: AUTO_ACCEPT,
 });
 
 describe('the SDK', () => {

@@ -1,7 +1,8 @@
 import { existsSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, it } from 'vitest';
-import { type ApplyOptions, applyStack, readStack, type StackReport } from '../../src/stack/index.ts';
+import { type ApplyOptions, applyStack, readStack } from '../../src/stack/index.ts';
+import { statuses } from '../harness/outcomes.ts';
 import { eventually, Program, projectRoot } from '../harness/program.ts';
 import { useSystem } from '../harness/system.ts';
 
@@ -22,9 +23,6 @@ const shell = (name, command, more = {}) => ({
 const failOn = (host, name, more = {}) => shell(name, `[ @fact.hostname != ${host} ]`, more);
 const apply = (blocks, options: ApplyOptions = {}, more = {}) =>
   applyStack(system.client, { name: 'test', target: 'group:web', blocks, ...more }, options);
-/** Each block's status on its hosts, in the order of their names. */
-const statuses = ({ blocks }: StackReport) =>
-  Object.fromEntries(blocks.map(({ name, hosts }) => [name, hosts.map(({ status }) => status).join(' ')]));
 const objects = async () => (await system.client.file.list()).files.map(({ name }) => name);
 
 function file(name: string, content: string): string {

@@ -1,7 +1,7 @@
 import { SignJWT, UnsecuredJWT } from 'jose';
 import { describe, expect, it } from 'vitest';
 import { Client } from '../../src/sdk/index.ts';
-import { eventually, freePort } from '../harness/program.ts';
+import { eventually } from '../harness/program.ts';
 import { useSystem } from '../harness/system.ts';
 
 const system = useSystem({
@@ -32,13 +32,10 @@ describe('a token', () => {
   });
 
   it('is revoked on every controller, alone or with all of its subject', async () => {
-    const port = await freePort();
-    await system
-      .run(['controller', 'start'], { settings: { 'controller.api.port': port } })
-      .printed('OSAPI is running');
+    const second = await system.addController();
     const statuses = (token: string) =>
       Promise.all(
-        [system.url, `http://127.0.0.1:${port}`].map((url) =>
+        [system.url, second.url].map((url) =>
           new Client({ url, token }).me.get().then(
             () => 200,
             ({ status }) => status,

@@ -2,8 +2,7 @@ import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { KeyPair, newSeed } from '../../src/pki/keys.ts';
-import { Client } from '../../src/sdk/index.ts';
-import { keyFile, PKI, startPending } from '../harness/enrolment.ts';
+import { AUTO_ACCEPT, keyFile, PKI, startPending } from '../harness/enrolment.ts';
 import { eventually, freePort } from '../harness/program.ts';
 import { useSystem } from '../harness/system.ts';
 
@@ -114,7 +113,7 @@ describe('enrolment', () => {
 
 describe('key rotation', () => {
   const system = useSystem({
-    settings: { ...PKI, 'controller.pki.auto_accept': true, 'controller.pki.rotation_grace_period': '0' },
+    settings: { ...AUTO_ACCEPT, 'controller.pki.rotation_grace_period': '0' },
     agents: { online: {}, offline: {} },
   });
   const pinned = async (hostname: string) => {
@@ -149,16 +148,15 @@ describe('key rotation', () => {
   });
 
   it('is taken up by a second controller, and refuses one that has keys of its own', async () => {
-    const port = await freePort();
-    const stranger = { 'controller.api.port': port, 'controller.pki.key_dir': join(system.folder, 'other') };
+    const stranger = {
+      'controller.api.port': await freePort(),
+      'controller.pki.key_dir': join(system.folder, 'other'),
+    };
     const refused = await system.run(['controller', 'start'], { settings: stranger }).ended;
     expect(refused.code).not.toBe(0);
     expect(refused.stderr).toContain("is not this fleet's key");
 
-    await system
-      .run(['controller', 'start'], { settings: { 'controller.api.port': port } })
-      .printed('OSAPI is running');
-    const second = new Client({ url: `http://127.0.0.1:${port}`, token: system.adminToken });
+    const { client: second } = await system.addController();
     const { fingerprint } = await system.client.controller.rotateKey();
     await eventually(async () => (await second.controller.key()).fingerprint === fingerprint);
     expect((await second.command.exec('_all', { command: 'true' })).results).toMatchObject([
