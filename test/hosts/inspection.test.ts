@@ -53,7 +53,7 @@ describeWith('hosts', 'looking into a host', () => {
     const { disks, memory, uptime } = await ok(fleet.client.status.get('a'));
     const sizes = await sh(`df -B1 --output=size / | tail -1; free -b | awk '/^Mem/ { print $2 }'`);
     expect([disks.find(({ name }) => name === '/')?.total, memory.total]).toEqual(sizes.split('\n').map(Number));
-    expect(uptime).toMatch(/^\d+ (day|hour|minute)s?(, \d+ hours?)?(, \d+ minutes?)?$/);
+    expect(uptime).toMatch(/^(\d+ days?(, \d+ hours?)?|\d+ hours?)(, \d+ minutes?)?$|^\d+ minutes?$/);
   });
 
   it('runs a command on a real run only, and every time', async () => {

@@ -1,3 +1,4 @@
+// Adding a host as a new user would: with the commands that `osapi start --advertise` prints.
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { describeWith } from '../harness/needs.ts';

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { PKI } from '../harness/enrolment.ts';
 import { expectLastingData, type Notes, SMALL_CHUNKS, storeLastingData } from '../harness/lasting-data.ts';
@@ -13,6 +13,17 @@ const at = (name: string) => join(scratch, name);
 
 async function osapi(state_dir: string, ...args: string[]) {
   return new Program(args, { settings: { state_dir, 'nats.server.port': await freePort() } }).ended;
+}
+
+/** A few flips unpack to the same bytes, and so alter nothing. */
+function withOneBitWrong(whole: Buffer, place = 900): Uint8Array {
+  const flipped = whole.map((byte, index) => (index === place ? byte ^ 1 : byte));
+  try {
+    gunzipSync(flipped);
+  } catch {
+    return flipped;
+  }
+  return withOneBitWrong(whole, place + 1);
 }
 
 describe('a backup of a running system', () => {
@@ -49,7 +60,7 @@ describe('a backup of a running system', () => {
 
   it.each([
     ['cut short', (whole: Buffer) => whole.subarray(0, -4), 'is damaged'],
-    ['altered', (whole: Buffer) => whole.fill('altered', 900, 907), 'is damaged'],
+    ['altered', withOneBitWrong, 'is damaged'],
     ['something else', () => Buffer.from('hello'), 'is not an OSAPI backup'],
     ['empty', () => gzipSync(''), 'is not an OSAPI backup'],
     ['from a later format', () => gzipSync('{"osapi_backup":2,"version":"9.0.0"}\n{}'), 'OSAPI 9.0.0: upgrade'],
